@@ -1,0 +1,1 @@
+"""Exact numbers, text, polynomials, roots and partial fractions. Knows no model."""

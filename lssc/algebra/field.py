@@ -1,0 +1,153 @@
+"""What the algorithms need of a coefficient field, and the two fields of plain numbers.
+
+Elements add, subtract, multiply and divide, among themselves and with integers, and are false
+exactly when they are zero. Matrices are NumPy arrays of elements.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sympy import QQ, Expr, Float, I, ImmutableMatrix, Rational, S
+from sympy.polys.euclidtools import dup_gcd
+from sympy.polys.factortools import dup_factor_list
+
+from lssc.algebra.balls import Ball, enclose
+from lssc.algebra.polynomial import Polynomial, euclid
+
+Array = NDArray[Any]
+
+
+class Field(ABC):
+    """The numbers of one calculation."""
+
+    zero: Any
+    one: Any
+    decimal = False
+    """Whether irrational results are wanted as floats."""
+    real = True
+    """Whether the imaginary unit is absent, so that complex roots come in pairs."""
+
+    @abstractmethod
+    def element(self, value: Expr) -> Any:
+        """Convert one of the values that the field was made for."""
+
+    @abstractmethod
+    def expression(self, element: Any) -> Expr:
+        """Convert back to SymPy."""
+
+    def ball(self, element: Any) -> Ball:
+        """Enclose an element that has no symbols."""
+        return enclose(self.expression(element))
+
+    def gcd(self, a: Polynomial, b: Polynomial) -> Polynomial:
+        return euclid(a, b)
+
+    def split(self, polynomial: Polynomial) -> list[Polynomial]:
+        """Return monic polynomials, as small as can be found, that between them hold each root."""
+        return [(polynomial // polynomial.gcd(polynomial.derivative())).monic()]
+
+    def square_root(self, element: Any) -> tuple[Expr, Expr]:
+        """Return (a, b), with a²b equal to the element and b free of squares that can be found."""
+        return S.One, self.expression(element)
+
+    def product(self, a: Array, b: Array) -> Array:
+        """Multiply two matrices."""
+        return a @ b if a.shape[1] else self.zeros(a.shape[0], b.shape[1])
+
+    def zeros(self, rows: int, columns: int) -> Array:
+        return np.full((rows, columns), self.zero, dtype=object)
+
+    def identity(self, size: int) -> Array:
+        result = self.zeros(size, size)
+        result[range(size), range(size)] = self.one
+        return result
+
+    def array(self, matrix: ImmutableMatrix) -> Array:
+        return as_array(map(self.element, matrix.flat()), matrix.shape)
+
+    def matrix(self, array: Array) -> ImmutableMatrix:
+        return ImmutableMatrix(*array.shape, [self.expression(x) for x in array.flat])
+
+
+def as_array(entries: Iterable[Any], shape: tuple[int, ...]) -> Array:
+    """Lay out objects of any kind, row by row."""
+    return np.fromiter(entries, dtype=object, count=math.prod(shape)).reshape(shape)
+
+
+def whole(array: Array) -> tuple[Array, int]:
+    """Write a rational matrix as an integer matrix over one denominator."""
+    scale = math.lcm(*(int(x.denominator) for x in array.flat))
+    entries = (int(x.numerator) * (scale // int(x.denominator)) for x in array.flat)
+    return as_array(entries, array.shape), scale
+
+
+class Rationals(Field):
+    """Fractions."""
+
+    zero, one = QQ.zero, QQ.one
+
+    def __init__(self, decimal: bool = False) -> None:
+        self.decimal = decimal
+
+    def element(self, value: Expr) -> Any:
+        return QQ(value.p, value.q)
+
+    def expression(self, element: Any) -> Expr:
+        return Rational(int(element.numerator), int(element.denominator))
+
+    def ball(self, element: Any) -> Ball:
+        return Ball.of(element)
+
+    def gcd(self, a: Polynomial, b: Polynomial) -> Polynomial:
+        return a.like(dup_gcd(list(a.coefficients), list(b.coefficients), QQ)).monic()
+
+    def split(self, polynomial: Polynomial) -> list[Polynomial]:
+        _, factors = dup_factor_list(list(polynomial.coefficients), QQ)
+        return [polynomial.like(factor).monic() for factor, _ in factors]
+
+    def product(self, a: Array, b: Array) -> Array:
+        # Integers multiply without the greatest common divisor that each fraction would take.
+        (left, p), (right, q) = whole(a), whole(b)
+        entries = (left @ right).flat if a.shape[1] else [0] * (len(a) * b.shape[1])
+        return as_array((QQ(x, p * q) for x in entries), (len(a), b.shape[1]))
+
+
+class Intervals(Field):
+    """Balls. A result comes back exact if it is rational or was one of the given values."""
+
+    zero, one = Ball.of(0), Ball.of(1)
+
+    def __init__(self, values: Iterable[Expr] = (), decimal: bool = False) -> None:
+        self.decimal = decimal
+        self._known: dict[float, Expr] = {}
+        for value in values:
+            self.real &= not enclose(value).imag
+            if not decimal and not value.has(Float):
+                self.remember(value)
+
+    def remember(self, value: Expr) -> None:
+        """Recognise this exact number if it turns up as a result."""
+        for part in value.as_real_imag():
+            ball = enclose(part)
+            self._known.setdefault(abs(complex(ball)), ball.sign * part)
+
+    def element(self, value: Expr) -> Ball:
+        return enclose(value)
+
+    def ball(self, element: Any) -> Ball:
+        return Ball.of(element)
+
+    def expression(self, element: Any) -> Expr:
+        ball = Ball.of(element)
+        if ball.imag:
+            return self.expression(ball.real) + I * self.expression(ball.imag)
+        known = self._known.get(abs(complex(ball)))
+        if known is not None and not enclose(known) - ball * ball.sign:
+            return ball.sign * known
+        return ball.expression()

@@ -1,0 +1,321 @@
+"""The roots of a polynomial, and computing with one of them.
+
+Work at a root is done in a local field that holds the root θ. Only at the end does an element
+of that field become a number, or for a complex pair a real and an imaginary part.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from functools import cached_property, cmp_to_key
+from typing import Any
+
+from sympy import Add, Expr, I, S, acos, atan2, chebyshevt, cos, pi, sin, sqrt, sqrtdenest
+
+from lssc.algebra import limits
+from lssc.algebra.algebraic import root_balls, root_value, working_bits
+from lssc.algebra.balls import Ball, enclose
+from lssc.algebra.extension import Extension, Remainder
+from lssc.algebra.field import Array, Field, Intervals, Rationals, as_array
+from lssc.algebra.fields import tidy
+from lssc.algebra.isolation import compare, isolate
+from lssc.algebra.polynomial import Polynomial
+from lssc.algebra.printing import to_text
+from lssc.algebra.symbols import assume_positive, listed, s, symbols_of
+from lssc.errors import LsscValueError
+
+
+class Root(ABC):
+    """A root; or, if paired, the upper root of a complex pair, standing for both."""
+
+    factor: Polynomial
+    """A monic factor, without repeated roots, that has this root."""
+    local: Field
+    theta: Any
+    multiplicity = 1
+    paired = False
+
+    @abstractmethod
+    def lift(self, element: Any) -> Any:
+        """Bring an element of the coefficient field into the local field."""
+
+    @abstractmethod
+    def parts(self, element: Any) -> tuple[Expr, Expr]:
+        """Return (a, b): the element is a + jb at this root, and a − jb at its partner."""
+
+    def polar(self) -> tuple[Expr, Expr]:
+        """Return the radius and angle of a pair."""
+        re, im = self.parts(self.theta)
+        return tidy(re**2 + im**2) ** S.Half, atan2(im, re)
+
+    def polar_parts(self, element: Any) -> tuple[Expr, Expr]:
+        """Return the parts at the root r·e^(jθ) that polar() describes."""
+        return self.parts(element)
+
+    def evaluate(self, polynomial: Polynomial) -> Any:
+        """Return the polynomial at θ."""
+        value = self.local.zero
+        for c in polynomial.coefficients:
+            value = value * self.theta + self.lift(c)
+        return value
+
+    def lifted(self, matrix: Array) -> Array:
+        return as_array(map(self.lift, matrix.flat), matrix.shape)
+
+    def number(self, element: Any) -> Expr:
+        re, im = self.parts(element)
+        return re + I * im
+
+    def numbers(self, element: Any) -> list[Expr]:
+        """Return the element at this root and, for a pair, at its partner."""
+        re, im = self.parts(element)
+        return [re + I * im, re - I * im][: 1 + self.paired]
+
+    @cached_property
+    def value(self) -> Expr:
+        return self.number(self.theta)
+
+    @cached_property
+    def ball(self) -> Ball | None:
+        """The root's value, unless it has symbols."""
+        return enclose(self.value, 512) if self.value.is_number else None
+
+
+class _InField(Root):
+    """The root of a linear factor."""
+
+    def __init__(self, factor: Polynomial) -> None:
+        self.factor, self.local, self.theta = factor, factor.field, -factor[0]
+
+    def lift(self, element: Any) -> Any:
+        return element
+
+    def parts(self, element: Any) -> tuple[Expr, Expr]:
+        return self.local.expression(element), S.Zero
+
+
+class _Adjoined(Root):
+    """A root that is carried along as θ."""
+
+    def __init__(self, local: Extension) -> None:
+        self.factor, self.local, self.theta = local.modulus, local, local.theta
+
+    def lift(self, element: Any) -> Remainder:
+        return Remainder(self.factor.like([element]), self.factor)
+
+    def evaluate(self, polynomial: Polynomial) -> Remainder:
+        return Remainder(polynomial, self.factor)
+
+
+def _product(a: Expr, b: Expr) -> Expr:
+    return tidy(a * b) if not (a.is_Rational or b.is_Rational) else a * b
+
+
+class _Quadratic(_Adjoined):
+    """σ + offset for a real root, and σ + j·offset for a pair."""
+
+    def __init__(self, local: Extension, offset: Expr, paired: bool) -> None:
+        super().__init__(local)
+        self.offset, self.paired, self.centre = offset, paired, -self.factor[1] / 2
+
+    def _split(self, element: Remainder, offset: Expr) -> tuple[Expr, Expr]:
+        field, q = self.factor.field, element.polynomial
+        return field.expression(q[0] + q[1] * self.centre), _product(field.expression(q[1]), offset)
+
+    def parts(self, element: Remainder) -> tuple[Expr, Expr]:
+        even, odd = self._split(element, self.offset)
+        return (even, odd) if self.paired else (even + odd, S.Zero)
+
+    @cached_property
+    def _polar(self) -> tuple[Expr, Expr, Expr]:
+        field = self.factor.field
+        outside, inside = field.square_root(self.factor[0])
+        radius, centre = outside * sqrt(inside), field.expression(self.centre)
+        if radius.is_number:
+            radius *= enclose(radius).sign
+        cosine = _product(centre, 1 / radius)
+        for wave in cosine.atoms(cos):
+            for n in range(1, 13):
+                for sign in (1, -1):
+                    if (cosine - sign * chebyshevt(n, wave)).expand() == 0:
+                        angle = n * wave.args[0]
+                        return sign * radius, angle, sign * radius * sin(angle)
+        if not cosine.is_number or not self.offset.is_number:
+            # Written this way, the pair is right for whichever sign the discriminant has.
+            return radius, acos(cosine), radius * sin(acos(cosine))
+        turns = (enclose(self.value).angle() / enclose(pi)).rational(16)
+        return radius, atan2(self.offset, centre) if turns is None else turns * pi, self.offset
+
+    def polar(self) -> tuple[Expr, Expr]:
+        return self._polar[:2]
+
+    def polar_parts(self, element: Remainder) -> tuple[Expr, Expr]:
+        return self._split(element, self._polar[2])
+
+
+def _quadratic_roots(factor: Polynomial) -> list[Root]:
+    field, local = factor.field, Extension(factor)
+    outside, inside = field.square_root(factor[1] * factor[1] / 4 - factor[0])
+    if inside.is_number:
+        ball = enclose(inside)
+        paired = ball.sign < 0 and not ball.imag
+        offset = outside * sqrtdenest(sqrt(-inside if paired else inside))
+    else:
+        paired = not assume_positive(inside).is_positive and not inside.has(I)
+        offset = outside * sqrt(-inside if paired else inside)
+    if offset.is_number and enclose(offset).sign < 0:
+        offset = -offset
+    if paired:
+        return [_Quadratic(local, offset, paired=True)]
+    return [_Quadratic(local, sign * offset, paired=False) for sign in (1, -1)]
+
+
+class _Algebraic(_Adjoined):
+    """A root of an irreducible rational polynomial of degree three or more."""
+
+    def __init__(self, local: Extension, integers: tuple[int, ...], index: int, ball: Ball) -> None:
+        super().__init__(local)
+        self._name, self.paired, self.ball = (integers, index), bool(ball.imag), ball
+
+    def _part(self, part: str, values: Sequence[Expr]) -> Expr:
+        # What is not rational in the coefficients, such as a gain K, is taken out as a factor.
+        groups: dict[Expr, list[Expr]] = {}
+        for i, value in enumerate(values):
+            for term in Add.make_args(value if value.is_Rational else value.expand()):
+                multiple, unit = term.as_coeff_Mul(rational=True)
+                groups.setdefault(unit, [S.Zero] * len(values))[i] += multiple
+        return Add(*(unit * root_value(*self._name, part, q) for unit, q in groups.items()))
+
+    def parts(self, element: Remainder) -> tuple[Expr, Expr]:
+        values = element.polynomial.values()
+        return self._part("real", values), self._part("imag", values) if self.paired else S.Zero
+
+    def polar(self) -> tuple[Expr, Expr]:
+        assert self.ball is not None
+        turns = (self.ball.angle() / enclose(pi)).rational(16)
+        angle = root_value(*self._name, "angle", [1, 0]) if turns is None else turns * pi
+        return root_value(*self._name, "modulus", [1, 0]), angle
+
+
+def _algebraic_roots(factor: Polynomial, values: Sequence[Expr]) -> list[Root]:
+    scale = math.lcm(*(value.q for value in values))
+    integers, local = tuple(int(value * scale) for value in values), Extension(factor)
+    balls = root_balls(integers, working_bits(*integers))
+    return [_Algebraic(local, integers, index, ball) for index, ball in enumerate(balls)]
+
+
+class _Enclosed(Root):
+    """A root that is known as an interval."""
+
+    def __init__(self, factor: Polynomial, theta: Ball, paired: bool) -> None:
+        field = factor.field
+        self.factor, self.theta, self.ball, self.paired = factor, theta, theta, paired
+        self.local = field if isinstance(field, Intervals) else Intervals(decimal=True)
+
+    def lift(self, element: Any) -> Ball:
+        field = self.factor.field
+        if not isinstance(field, Rationals | Intervals):
+            if parameters := field.expression(element).free_symbols:
+                raise _no_closed_form(self.factor, parameters)
+        return field.ball(element)
+
+    def parts(self, element: Ball) -> tuple[Expr, Expr]:
+        if not self.paired:
+            return self.local.expression(element), S.Zero
+        return self.local.expression(element.real), self.local.expression(element.imag)
+
+    def polar(self) -> tuple[Expr, Expr]:
+        angle = self.theta.angle()
+        turns = (angle / enclose(pi)).rational(16)
+        radius = self.local.expression(self.theta.modulus())
+        return radius, self.local.expression(angle) if turns is None else turns * pi
+
+
+def _no_closed_form(factor: Polynomial, parameters: Iterable[Expr]) -> LsscValueError:
+    return LsscValueError(
+        f"The roots of {to_text(factor.expression(s))} give no closed form in {listed(parameters)}"
+        f". Give the parameters values with model.subs(...). {limits.NUMERIC_ROUTE}"
+    )
+
+
+def _enclosed_roots(factor: Polynomial) -> list[Root]:
+    field = factor.field
+    balls = [field.ball(c) for c in factor.coefficients]
+    if isinstance(field, Intervals) and not field.decimal:
+        values = factor.values()
+        if all(value.is_Rational for value in values):
+            for exact in roots_of(Polynomial.of(Rationals(), values)):
+                for value in (exact.value, *(exact.polar() if exact.paired else ())):
+                    field.remember(value)
+    found = isolate(balls, paired=field.real)
+    return [_Enclosed(factor, theta, field.real and bool(theta.imag)) for theta in found]
+
+
+def _roots_of_factor(factor: Polynomial) -> list[Root]:
+    field = factor.field
+    limits.require_within(factor.degree, limits.ORDER, "roots of one irreducible factor")
+    if factor.degree == 1:
+        return [_InField(factor)]
+    if isinstance(field, Intervals) or (isinstance(field, Rationals) and field.decimal):
+        return _enclosed_roots(factor)
+    if factor.degree == 2:
+        return _quadratic_roots(factor)
+    values = factor.values()
+    if all(value.is_Rational for value in values):
+        return _algebraic_roots(factor, values)
+    if parameters := symbols_of(values):
+        raise _no_closed_form(factor, parameters)
+    return _enclosed_roots(factor)
+
+
+def factors_of(*polynomials: Polynomial) -> list[tuple[Polynomial, int]]:
+    """Factor a product into coprime pieces, each with its multiplicity."""
+    pending = [piece for p in polynomials if p.degree > 0 for piece in p.field.split(p)]
+    return _counted(pending, polynomials)
+
+
+def _counted(
+    pending: list[Polynomial], polynomials: Sequence[Polynomial]
+) -> list[tuple[Polynomial, int]]:
+    """Refine pieces until they are coprime and all roots of one have the same multiplicity."""
+    result = []
+    rests = list(polynomials)
+    for piece in sorted(pending, key=lambda p: p.degree):
+        layers = [(piece, 0)]
+        for i in range(len(rests)):
+            done = []
+            while layers:
+                part, count = layers.pop()
+                shared = part.gcd(rests[i])
+                if shared.degree < part.degree:
+                    done.append((part // shared, count))
+                if shared.degree > 0:
+                    rests[i] //= shared
+                    layers.append((shared, count + 1))
+            layers = done
+        result += [(part, count) for part, count in layers if count]
+    return result
+
+
+def _order(a: Root, b: Root) -> int:
+    if a.ball is not None and b.ball is not None:
+        return compare(a.ball, b.ball)
+    first, second = ((r.paired, r.ball is None, str(r.value).lstrip("-")) for r in (a, b))
+    return (first > second) - (first < second)
+
+
+def roots_of(*polynomials: Polynomial) -> list[Root]:
+    """Return the roots of a product: real ones by falling value, then pairs."""
+    roots = []
+    for factor, multiplicity in factors_of(*polynomials):
+        for root in _roots_of_factor(factor):
+            root.multiplicity = multiplicity
+            roots.append(root)
+    return sorted(roots, key=cmp_to_key(_order))
+
+
+def root_values(*polynomials: Polynomial) -> list[Expr]:
+    """Return every root as often as it occurs, each pair with its upper root first."""
+    return [x for r in roots_of(*polynomials) for x in r.numbers(r.theta) * r.multiplicity]
