@@ -1,0 +1,1 @@
+"""Models: small immutable values, and their conversion to and from other libraries."""

@@ -1,0 +1,234 @@
+"""Linear differential and difference equations with constant coefficients."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from sympy import Derivative, Dummy, Eq, Expr, Function, S, Symbol
+from sympy.core.function import AppliedUndef
+
+from lssc.algebra import limits
+from lssc.algebra.fields import tidy
+from lssc.algebra.parsing import parse
+from lssc.algebra.printing import to_latex, to_text, weighted_sum
+from lssc.algebra.reading import Reader, described, substituted
+from lssc.algebra.symbols import by_name, k, s, t, z
+from lssc.algebra.tokens import FUNCTIONS, normalized, unreadable
+from lssc.errors import LsscTypeError, LsscValueError
+from lssc.models.base import Model
+from lssc.models.time_base import period_note, read_dt, require_constant, same_time, time_variable
+
+Terms = tuple[tuple[int, Expr], ...]
+"""Each derivative's order or each sample's shift, with its coefficient, highest first."""
+
+_NAME = r"[A-Za-z][A-Za-z0-9_]*"
+_LEIBNIZ = re.compile(
+    rf"\bd(?:\^\(?(\d+)\)?\s*)?({_NAME})(?:\(t\))?\s*/\s*dt(?:\^(?:\(\d+\)|\d+))?"
+)
+_GREEK_LETTER = re.compile("[α-ω]")
+
+
+def _signal_names(text: str, discrete: bool) -> set[str]:
+    if not discrete:
+        marks = r"'|\(\s*t\s*\)|\^\(\d+\)(?=\(t\))"
+    else:
+        marks = r"\[" if "[" in text else r"\(\s*k\s*(?:[-+]\s*\d+\s*)?\)"
+    found = set(re.findall(rf"({_NAME}|{_GREEK_LETTER.pattern})(?:{marks})", text))
+    found |= set(re.findall(r"(?<![A-Za-z_])u\d+", text))
+    names = set(found - FUNCTIONS - {"δ"})
+    # In "my'' + by'" the signal is y.
+    names = {re.sub(r"^[A-Za-z]\d*([yux])$", r"\1", name) for name in names}
+    return {str(parse(name)) if _GREEK_LETTER.match(name) else name for name in names} | {"y", "u"}
+
+
+def read_sides(reader: Reader, given: Any, discrete: bool) -> tuple[Expr, Expr, bool]:
+    """Return the two sides of an equation, and whether it is in discrete time."""
+    if isinstance(given, Eq):
+        applied = given.atoms(AppliedUndef)
+        discrete |= any(x.name == "k" for signal in applied for x in signal.free_symbols)
+        left, right = (reader.number(x, "The equation", k if discrete else t) for x in given.args)
+        return left, right, discrete
+    if not isinstance(given, str):
+        raise LsscTypeError(
+            f'The equation is {described(given)}, but must be text such as "y\' + 2y = u", '
+            "a SymPy Eq, or a transfer function."
+        )
+    text = _LEIBNIZ.sub(lambda m: " " + m[2] + "'" * min(int(m[1] or 1), 99), normalized(given))
+    sides = re.split("==?", text)
+    if len(sides) != 2:
+        raise unreadable(given, "an equation needs exactly one = sign.")
+    if "'" in text and (discrete or "[" in text):
+        raise LsscValueError(
+            "The equation has derivatives, which are continuous time, together with samples or "
+            "a period dt. Use one time base; discretize turns one into the other."
+        )
+    discrete |= "[" in text or ("'" not in text and bool(re.search(r"\w\(\s*k\s*[-+)]", text)))
+    signals = _signal_names(text, discrete)
+    left, right = (parse(side, "k" if discrete else "t", signals=signals) for side in sides)
+    return left, right, discrete
+
+
+def signal_terms(expression: Expr, discrete: bool) -> dict[Expr, tuple[str, int]]:
+    """Find each derivative or shifted sample, with its signal's name and its order or shift."""
+    found = {}
+    for signal in expression.atoms(AppliedUndef):
+        shift = signal.args[0] - (k if discrete else t)
+        if len(signal.args) > 1 or not (shift.is_Integer if discrete else shift == 0):
+            needed = "k plus a whole number" if discrete else "t"
+            raise LsscValueError(
+                f"{to_text(signal)} cannot be used: a signal is taken at {needed}."
+            )
+        found[signal] = (signal.name, int(shift))
+    for derivative in expression.atoms(Derivative):
+        if discrete or derivative.expr not in found:
+            raise LsscValueError(
+                f"{derivative} cannot be used: write out the derivative of y or u."
+            )
+        found[derivative] = (derivative.expr.name, int(derivative.derivative_count))
+    return found
+
+
+def output_name(left: Expr, found: dict[Expr, tuple[str, int]]) -> str:
+    """Return y if it is there, else the signal that leads the left side."""
+    names = {name for name, _ in found.values()}
+    leading = [(order, name) for term, (name, order) in found.items() if left.has(term)]
+    leading = [entry for entry in leading if entry[1] != "u"]
+    if "y" not in names and not leading:
+        raise LsscValueError("The equation has no output: call it y, or put it on the left side.")
+    return "y" if "y" in names else max(leading)[1]
+
+
+class Equation(Model):
+    """A linear differential or difference equation. Built by `equation`."""
+
+    output: str
+    """The name of the output signal."""
+    _left: Terms
+    _right: tuple[tuple[str, Terms], ...]
+    _forcing: Expr
+
+    def __init__(self, given: Any, dt: Any = None) -> None:
+        reader, dt = Reader(), read_dt(dt)
+        left, right, discrete = read_sides(reader, given, dt is not None)
+        dt = S.One if discrete and dt is None else dt
+        variable = time_variable(dt)
+        rest = by_name(
+            (left - right).replace(Derivative, lambda *x: Derivative(*x).doit()), variable
+        )
+        found = signal_terms(rest, discrete)
+        output = output_name(left, found)
+        names = {term: Dummy() for term in found}
+        rest = rest.xreplace(names)
+        terms: dict[str, list[tuple[int, Expr]]] = defaultdict(list)
+        for term, (name, order) in sorted(found.items(), key=lambda item: item[1], reverse=True):
+            weight = rest.diff(names[term])
+            if weight.has(*names.values()) or weight.has(variable):
+                raise LsscValueError(
+                    f"The equation is not linear with constant coefficients in {name}. Step such a "
+                    f"model with lssc.{'recursion' if discrete else 'euler_recursion'}."
+                )
+            require_constant([weight], "A coefficient", s, z, t)
+            if (weight := tidy(weight if name == output else -weight)) != 0:
+                terms[name].append((order, weight))
+        if output not in terms:
+            raise LsscValueError(
+                f"The terms in {output} cancel, so the equation says nothing of it."
+            )
+        shifts = [order for group in terms.values() for order, _ in group]
+        limits.require_within(max(shifts) - min(0, *shifts), limits.DEGREE, "derivatives or delays")
+        forcing = -rest.xreplace(dict.fromkeys(names.values(), S.Zero))
+        own = tuple(terms.pop(output))
+        inputs = tuple((name, tuple(terms[name])) for name in sorted(terms))
+        vars(self).update(vars(from_terms(output, own, inputs, forcing, dt, reader.decimal)))
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The names of the input signals."""
+        return tuple(name for name, _ in self._right)
+
+    @property
+    def order(self) -> int:
+        """The number of initial values that a solution needs."""
+        return self._left[0][0] - (0 if self.dt is None else self._left[-1][0])
+
+    def evalf(self) -> Equation:
+        """Return the same model, shown in decimals and with irrational results as floats."""
+        return from_terms(self.output, *parts(self), self.dt, decimal=True)
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Equation:
+        """Give values to parameters, by name or by symbol."""
+        own = [*weights(self), self._forcing.xreplace({time_variable(self.dt): Dummy("time")})]
+        chosen, dt, decimal = self._substitution(own, values, named)
+        changed = Equation(Eq(*(substituted(x, chosen) for x in self._sides()), evaluate=False), dt)
+        return changed.evalf() if decimal else changed
+
+    def _sides(self) -> tuple[Expr, Expr]:
+        def total(name: str, terms: Terms) -> Expr:
+            signal = Function(name)
+            if self.dt is None:
+                return sum((c * signal(t).diff(t, order) for order, c in terms), S.Zero)
+            return sum((c * signal(k + order) for order, c in terms), S.Zero)
+
+        right = sum((total(*group) for group in self._right), self._forcing)
+        return total(self.output, self._left), right
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Equation):
+            return NotImplemented
+        return same_time(self.dt, other.dt) and self._sides() == other._sides()
+
+    def __hash__(self) -> int:
+        return hash(self._sides())
+
+    def _written(self, tex: bool) -> str:
+        def named(name: str, terms: Terms) -> list[tuple[Expr, str]]:
+            return [(c, signal_name(name, order, self.dt is not None, tex)) for order, c in terms]
+
+        left = weighted_sum(named(self.output, self._left), tex, self.decimal)
+        right = [term for group in self._right for term in named(*group)] + [(self._forcing, "")]
+        return f"{left} = {weighted_sum(right, tex, self.decimal)}" + period_note(self.dt, tex)
+
+    def _text(self) -> str:
+        return self._written(tex=False)
+
+    def _tex(self) -> str:
+        return self._written(tex=True)
+
+
+def signal_name(name: str, order: int, discrete: bool, tex: bool) -> str:
+    """Write y'' or y[k+2]."""
+    name = to_latex(Symbol(name)) if tex else name
+    if discrete:
+        return f"{name}[k{order:+d}]" if order else f"{name}[k]"
+    if order < 4:
+        return name + "'" * order
+    return f"{name}^{{({order})}}" if tex else f"{name}^({order})"
+
+
+def from_terms(
+    output: str,
+    left: Terms,
+    right: tuple[tuple[str, Terms], ...],
+    forcing: Expr,
+    dt: Expr | None,
+    decimal: bool,
+) -> Equation:
+    equation = object.__new__(Equation)
+    vars(equation).update(
+        output=output, _left=left, _right=right, _forcing=forcing, dt=dt, decimal=decimal
+    )
+    return equation
+
+
+def parts(equation: Equation) -> tuple[Terms, tuple[tuple[str, Terms], ...], Expr]:
+    """Return the output's terms, each input's terms, and the explicit function of time."""
+    return equation._left, equation._right, equation._forcing
+
+
+def weights(equation: Equation) -> list[Expr]:
+    """Return every coefficient."""
+    groups = [equation._left, *(terms for _, terms in equation._right)]
+    return [c for terms in groups for _, c in terms]

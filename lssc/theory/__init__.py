@@ -1,0 +1,1 @@
+"""The operations: plain functions from models to models, closed forms and numbers."""

@@ -1,0 +1,139 @@
+"""Changes of state, and finding the one that links two models."""
+
+import random
+from typing import Any
+
+import numpy as np
+from sympy import ImmutableMatrix
+
+from lssc.algebra import limits, linear
+from lssc.algebra.decimals import handed_matrix
+from lssc.algebra.field import Array, Field
+from lssc.algebra.fields import arrays_of
+from lssc.algebra.printing import to_text
+from lssc.algebra.reading import Reader
+from lssc.algebra.resolvent import characteristic, numerators
+from lssc.errors import LsscValueError
+from lssc.models.state_space import StateSpace, exact, from_arrays, over_field
+from lssc.models.time_base import frequency_variable, shared_time
+from lssc.theory.companion import transposed
+from lssc.theory.realization import as_state_space, as_system_or_matrix
+
+_HIDDEN_ORDER = 10
+
+
+def transform(system: Any, P: Any, *, inverse: bool = False) -> StateSpace:
+    """Change the state by x = P x̂, which gives (P⁻¹AP, P⁻¹B, CP, D).
+
+    With inverse=True, P is read as x̂ = P x.
+
+    Examples
+    --------
+    >>> transform(StateSpace([[0, 1], [-2, -3]], [0, 1], [1, 0]), [[1, 1], [-1, -2]]).A
+    Matrix([
+    [-1,  0],
+    [ 0, -2]])
+    """
+    system, reader = as_state_space(system), Reader()
+    matrix, n = reader.table(P, "P")[0], system.order
+    if matrix.shape != (n, n) and (n or 0 not in matrix.shape):
+        raise LsscValueError(
+            f"P is {matrix.rows}×{matrix.cols} but A is {n}×{n}: P needs the same size as A."
+        )
+    field, (A, B, C, D) = over_field(system, *matrix.flat(), decimal=reader.decimal)
+    forward = field.array(matrix).reshape(n, n)
+    back = linear.inverse(field, forward)
+    if back is None:
+        raise LsscValueError(
+            f"P is singular (rank {linear.rank(field, forward)} of {n}), so it would lose part "
+            "of the state: its columns must be independent."
+        )
+    if inverse:
+        forward, back = back, forward
+    times = field.product
+    matrices = [times(back, times(A, forward)), times(back, B), times(C, forward), D]
+    return from_arrays(field, matrices, system.dt)
+
+
+def _not_similar(reason: str) -> LsscValueError:
+    return LsscValueError(f"No change of state links the two models: {reason}.")
+
+
+def _reach(field: Field, model: list[Array]) -> Array:
+    return np.hstack(linear.krylov(field, model[0], model[1], len(model[0])))
+
+
+def _by_search(field: Field, first: list[Array], second: list[Array]) -> Array:
+    """Solve A₁P = PA₂, PB₂ = B₁ and C₁P = C₂, and seek an invertible solution."""
+    (A1, B1, C1, _), (A2, B2, C2, _), n = first, second, len(first[0])
+    limits.require_within(n, _HIDDEN_ORDER, "states where neither test of rank is full")
+    one = field.identity(n)
+    matrix = np.vstack(
+        [np.kron(A1, one) - np.kron(one, A2.T), np.kron(one, B2.T), np.kron(C1, one)]
+    )
+    right = np.vstack([field.zeros(n * n, 1), B1.reshape(-1, 1), C2.reshape(-1, 1)])
+    particular = linear.solution(field, matrix, right)
+    if particular is not None:
+        free, dice = linear.null_space(field, matrix), random.Random(0)
+        # The determinant is a polynomial in the free entries. Unless it is zero everywhere,
+        # it is nonzero at all but n in 10¹² of the points from the last, widest ranges.
+        for spread in (0, 1, 1, 1, 2, 3, 9, 10**12, 10**12, 10**12):
+            weights = [[field.one * dice.randint(-spread, spread)] for _ in range(free.shape[1])]
+            chosen = np.array(weights, dtype=object).reshape(-1, 1)
+            P: Array = (particular + field.product(free, chosen)).reshape(n, n)
+            if linear.rank(field, P) == n:
+                return P
+    raise _not_similar(
+        "their Jordan blocks differ, or their hidden modes are tied to the other states differently"
+    )
+
+
+def similarity(first: Any, second: Any) -> ImmutableMatrix:
+    """Return a P for which transform(first, P) is second, or raise saying why there is none.
+
+    Examples
+    --------
+    >>> a = StateSpace([[0, 1], [-2, -3]], [0, 1], [1, 0])
+    >>> similarity(a, StateSpace([[-1, 0], [0, -2]], [1, 1], [1, -1]))
+    Matrix([
+    [ 1, -1],
+    [-1,  2]])
+    """
+    a, b = as_system_or_matrix(first), as_system_or_matrix(second)
+    variable = frequency_variable(shared_time(a.dt, b.dt))
+    if a.order != b.order:
+        raise _not_similar(f"one has {a.order} states and the other {b.order}")
+    if a.shape != b.shape:
+        raise _not_similar("they have different numbers of inputs or outputs")
+    field, arrays = arrays_of(*exact(a), *exact(b), decimal=a.decimal or b.decimal)
+    one, two, n = arrays[:4], arrays[4:], a.order
+    determinants = [characteristic(field, model[0]) for model in (one, two)]
+    if determinants[0] - determinants[1]:
+        texts = " and ".join(to_text(d.expression(variable), field.decimal) for d in determinants)
+        raise _not_similar(f"their eigenvalues differ (the characteristic polynomials are {texts})")
+    tops = [numerators(field, A, B, C, D, determinants[0]) for A, B, C, D in (one, two)]
+    if any((tops[0] - tops[1]).flat):
+        raise _not_similar("their transfer functions differ")
+    if n == 0:
+        return ImmutableMatrix.zeros(0, 0)
+    P = None
+    for name, (mine, theirs) in (
+        ("controllability", (one, two)),
+        ("observability", (transposed(one), transposed(two))),
+    ):
+        reach = [_reach(field, model) for model in (mine, theirs)]
+        ranks = [linear.rank(field, matrix) for matrix in reach]
+        if ranks[0] != ranks[1]:
+            raise _not_similar(f"their {name} ranks are {ranks[0]} and {ranks[1]}")
+        if ranks[0] == n and P is None:
+            # Controllable: P·𝒞₂ = 𝒞₁. Observable: 𝒪₁·P = 𝒪₂.
+            known, wanted = reach[::-1] if mine is one else reach
+            found = linear.solution(field, known.T, wanted.T)
+            if found is None:
+                raise _not_similar("their hidden modes are tied to the other states differently")
+            P = found.T if mine is one else found
+    if P is None:
+        P = _by_search(field, one, two)
+    elif any((field.product(one[0], P) - field.product(P, two[0])).flat):
+        raise _not_similar("their hidden modes are tied to the other states differently")
+    return handed_matrix(field.matrix(P), field.decimal)

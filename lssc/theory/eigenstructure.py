@@ -1,0 +1,137 @@
+"""Eigenvalues, eigenvectors, and the coordinates that they give."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sympy import Expr, I, ImmutableMatrix
+
+from lssc.algebra.decimals import handed, handed_matrix
+from lssc.algebra.field import Array
+from lssc.algebra.printing import to_text
+from lssc.algebra.reading import one_of
+from lssc.algebra.resolvent import characteristic
+from lssc.algebra.roots import Root, root_values
+from lssc.errors import LsscValueError
+from lssc.models.state_space import StateSpace, over_field
+from lssc.models.typeset import Listing, Shown
+from lssc.theory.blocks import PAIRS, parts_of
+from lssc.theory.chains import chains_of, jordan_form
+from lssc.theory.realization import as_system_or_matrix, is_bare_matrix
+
+
+def eigenvalues(system: Any) -> list[Expr]:
+    """Return the eigenvalues of A, each as often as it occurs: real ones falling, then pairs.
+
+    Examples
+    --------
+    >>> eigenvalues([[0, 1], [-5, -2]])
+    [-1 + 2*I, -1 - 2*I]
+    """
+    field, (A,) = over_field(as_system_or_matrix(system), only="A")
+    return [handed(value, field.decimal) for value in root_values(characteristic(field, A))]
+
+
+@dataclass(frozen=True, repr=False)
+class Eigenspace(Listing):
+    """The vectors of one eigenvalue. Each eigenvector's first nonzero entry is 1."""
+
+    value: Expr
+    blocks: tuple[int, ...]
+    """The sizes of its Jordan blocks, which add up to its multiplicity."""
+    right: ImmutableMatrix
+    """The eigenvectors, as columns: A·v = λ·v."""
+    left: ImmutableMatrix
+    """The left eigenvectors, as rows: w·A = λ·w. They are rows of P⁻¹."""
+    generalized: ImmutableMatrix
+    """Each block's chain, as columns: the eigenvector, then (A − λI)·vᵢ₊₁ = vᵢ."""
+    decimal: bool
+
+    def _lines(self) -> Iterator[tuple[str, str, Shown]]:
+        yield r"\lambda", "λ", self.value
+        yield "", "right", self.right
+        yield "", "left", self.left
+        if max(self.blocks) > 1:
+            yield "", "generalized", self.generalized
+
+
+def eigenvectors(system: Any) -> list[Eigenspace]:
+    """Return the right, left and generalized eigenvectors of each distinct eigenvalue.
+
+    Examples
+    --------
+    >>> eigenvectors([[0, 1], [-1, -2]])[0]
+    λ = -1
+    right: [1; -1]
+    left: [1, 1]
+    generalized: [1, 1; -1, 0]
+    """
+    field, (A,) = over_field(as_system_or_matrix(system), only="A")
+
+    def at(root: Root, sign: int, array: Array) -> ImmutableMatrix:
+        re, im = parts_of(root, array)
+        return handed_matrix(ImmutableMatrix(re + sign * I * im), field.decimal)
+
+    return [
+        Eigenspace(
+            handed(value, field.decimal),
+            tuple(len(chain.left) for chain in chains),
+            at(root, sign, np.hstack([chain.right[:, :1] for chain in chains])),
+            at(root, sign, np.vstack([chain.left[-1:] for chain in chains])),
+            at(root, sign, np.hstack([chain.right for chain in chains])),
+            field.decimal,
+        )
+        for root, chains in chains_of(field, A).items()
+        for sign, value in zip((1, -1), root.numbers(root.theta), strict=False)
+    ]
+
+
+def _changed(given: Any, pairs: str, poles: Any, diagonal: bool) -> tuple[Any, ImmutableMatrix]:
+    system: StateSpace = as_system_or_matrix(given)
+    result, P, found = jordan_form(system, poles, one_of(pairs, PAIRS, "pairs"))
+    for root, chains in found.items():
+        if diagonal and len(chains) < root.multiplicity:
+            raise LsscValueError(
+                f"A cannot be diagonalized: the eigenvalue {to_text(root.value, system.decimal)} "
+                f"occurs {root.multiplicity} times, but its eigenvectors span only {len(chains)} "
+                f"{'direction' if len(chains) == 1 else 'directions'}. Use jordan."
+            )
+    return result.A if is_bare_matrix(given) else result, handed_matrix(P, system.decimal)
+
+
+def diagonalize(
+    system: Any, *, pairs: str = "rotation", poles: Any = None
+) -> tuple[Any, ImmutableMatrix]:
+    """Return the system in the coordinates of its eigenvectors, and P, with x = P x̂.
+
+    A complex pair gets a real 2×2 block unless pairs="complex". Given a matrix alone, it returns
+    a matrix. The options are those of `realize`.
+
+    Examples
+    --------
+    >>> diagonalize([[2, 1], [2, 3]])
+    (Matrix([
+    [4, 0],
+    [0, 1]]), Matrix([
+    [1,  1],
+    [2, -1]]))
+    """
+    return _changed(system, pairs, poles, diagonal=True)
+
+
+def jordan(
+    system: Any, *, pairs: str = "rotation", poles: Any = None
+) -> tuple[Any, ImmutableMatrix]:
+    """Return the system in real Jordan form, and P, with x = P x̂.
+
+    An eigenvalue's longest block comes first. The options are those of `diagonalize`.
+
+    Examples
+    --------
+    >>> jordan([[0, 1], [-1, -2]])[0]
+    Matrix([
+    [-1,  1],
+    [ 0, -1]])
+    """
+    return _changed(system, pairs, poles, diagonal=False)

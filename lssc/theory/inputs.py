@@ -1,0 +1,88 @@
+"""Reading the input and the initial state of a run."""
+
+from typing import Any
+
+from sympy import DiracDelta, Expr, Heaviside, KroneckerDelta, S
+
+from lssc.algebra.printing import to_text
+from lssc.algebra.reading import Reader, nested
+from lssc.algebra.symbols import by_name, k, s, t, z
+from lssc.algebra.tokens import GREEK
+from lssc.errors import LsscTypeError, LsscValueError
+from lssc.models.time_base import exact_period, require_constant, time_variable
+
+NAMES = ("step", "impulse", "ramp")
+
+
+def read_signal(
+    reader: Reader, given: Any, dt: Expr | None, start: Expr = S.Zero, name: str = "u"
+) -> Expr:
+    """Read one signal, in t or k. A named one begins at the start; one in t is sampled at kT."""
+    variable = time_variable(dt)
+    if isinstance(given, str) and (word := given.strip().lower()) in NAMES:
+        if word == "impulse":
+            return DiracDelta(t - start) if dt is None else KroneckerDelta(k, start)
+        return Heaviside(variable - start, 1) * (variable - start if word == "ramp" else 1)
+    if isinstance(given, str) and given.isalpha() and len(given) > 3 and given.lower() not in GREEK:
+        raise LsscValueError(
+            f"{name} is {given!r}, but must be 'step', 'impulse', 'ramp' or a formula."
+        )
+    if callable(given) and not isinstance(given, Expr):
+        raise LsscTypeError(
+            f"{name} is a Python function, but an exact result needs a formula such as "
+            f"'sin({variable})'. For a function use lssc.simulate."
+        )
+    signal = reader.number(0 if given is None else given, name, variable)
+    if dt is not None and isinstance(given, str) and not signal.has(k):
+        signal = reader.number(given, name, t)
+    signal = by_name(signal, s, z, t)
+    if signal.has(s, z):
+        raise LsscValueError(
+            f"{name} is {to_text(signal)}, a transform, but must be a function of {variable}. "
+            "Invert it first."
+        )
+    if dt is not None and signal.has(t):
+        reader.decimal |= bool(dt.is_Float)
+        return signal.xreplace({t: k * exact_period(dt)})
+    return signal
+
+
+def per_input(given: Any, count: int) -> list[Any]:
+    """Return one unread signal for each input."""
+    listed = nested(given)
+    if not isinstance(listed, list):
+        if count > 1 and not (given is None or (not callable(given) and given == 0)):
+            raise LsscValueError(
+                f"The model has {count} inputs, but one signal arrived. Give a list with one for "
+                f"each input, such as {['step'] + [0] * (count - 1)}."
+            )
+        return [given] * count
+    if len(listed) != count:
+        raise LsscValueError(
+            f"u has {len(listed)} entries, but the model has {count} "
+            f"input{'s' * (count != 1)}: give one signal for each. For samples use lssc.simulate."
+        )
+    return [row[0] if isinstance(row, list) and len(row) == 1 else row for row in listed]
+
+
+def read_state(reader: Reader, given: Any, order: int) -> list[Expr]:
+    """Read x0. Nothing, or a lone 0, is the state of rest."""
+    values = [S.Zero] if given is None else reader.vector(given, "x0")
+    if values == [0] and not isinstance(nested(given), list):
+        return values * order
+    if len(values) != order:
+        raise LsscValueError(
+            f"x0 has {len(values)} {'entry' if len(values) == 1 else 'entries'}, but the model "
+            f"has {order} state{'s' * (order != 1)}: x0 needs one entry for each state."
+        )
+    require_constant(values, "x0", s, z, t)
+    return values
+
+
+def require_free_index(values: list[Expr], dt: Expr | None) -> None:
+    """Refuse a parameter that a discrete closed form would confuse with its index."""
+    if dt is not None and any(x.name == "k" for value in values for x in value.free_symbols):
+        raise LsscValueError(
+            "The model has a parameter k, which in discrete time is the index. "
+            "Rename it first, as in model.subs(k='K')."
+        )

@@ -1,0 +1,147 @@
+"""What the input and the output show of a model: poles, zeros, DC gain and time constants."""
+
+import math
+from functools import cache, reduce
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from sympy import Expr, ImmutableMatrix, S, log
+
+from lssc.algebra import limits
+from lssc.algebra.balls import enclose
+from lssc.algebra.decimals import handed, handed_matrix
+from lssc.algebra.field import Array, Field
+from lssc.algebra.fields import is_equal
+from lssc.algebra.polynomial import Polynomial
+from lssc.algebra.ratio import Ratio, common_denominator
+from lssc.algebra.resolvent import characteristic
+from lssc.algebra.roots import Root, root_values, roots_of
+from lssc.models.state_space import StateSpace, over_field
+from lssc.models.time_base import exact_period
+from lssc.models.transfer import ratios
+from lssc.theory.realization import as_system_or_matrix
+from lssc.theory.recovery import as_model, transfer_function
+from lssc.theory.reduction import minimal_arrays, minimal_state_space
+
+
+def _pole_polynomial(field: Field, found: Array) -> Polynomial:
+    if 1 in found.shape:
+        return common_denominator(field, list(found.flat))
+    strictly_proper = np.frompyfunc(lambda r: Ratio(r.num % r.den, r.den), 1, 1)(found)
+    return characteristic(field, minimal_arrays(field, strictly_proper)[0])
+
+
+def pole_polynomial(model: Any) -> Polynomial:
+    """Return the characteristic polynomial of a minimal realization."""
+    model = as_model(model)
+    if isinstance(model, StateSpace) and 1 not in model.shape:
+        field, (A,) = over_field(minimal_state_space(model), only="A")
+        return characteristic(field, A)
+    return _pole_polynomial(*ratios(transfer_function(model)))
+
+
+def poles(model: Any) -> list[Expr]:
+    """Return the poles: the eigenvalues that are left once common factors are cancelled.
+
+    Examples
+    --------
+    >>> poles("(s + 1)/((s + 1)(s + 2)^2)")
+    [-2, -2]
+    """
+    polynomial = pole_polynomial(model)
+    return [handed(value, polynomial.field.decimal) for value in root_values(polynomial)]
+
+
+def _zero_polynomial(field: Field, found: Array) -> Polynomial:
+    """Return the common factor of the largest nonzero minors, each over the pole polynomial."""
+    if 1 in found.shape:
+        return reduce(Polynomial.gcd, (ratio.num for ratio in found.flat))
+    outputs, inputs = found.shape
+    limits.require_within(math.comb(outputs + inputs, inputs), limits.ROUTES, "minors")
+    den = common_denominator(field, list(found.flat))
+    tops = np.frompyfunc(lambda ratio: ratio.over(den), 1, 1)(found)
+
+    @cache
+    def minor(rows: tuple[int, ...], columns: tuple[int, ...]) -> Polynomial:
+        total = den.like([] if rows else [1])
+        for i, column in enumerate(columns):
+            rest = minor(rows[1:], columns[:i] + columns[i + 1 :])
+            total += tops[rows[0], column] * rest * (-1) ** i
+        return total
+
+    for size in range(min(found.shape), 0, -1):
+        choices = (combinations(range(count), size) for count in found.shape)
+        row_sets, column_sets = map(list, choices)
+        common = reduce(Polynomial.gcd, (minor(r, c) for r in row_sets for c in column_sets))
+        if common:
+            return common * _pole_polynomial(field, found) // den**size
+    return den.like([1])
+
+
+def zeros(model: Any) -> list[Expr]:
+    """Return the zeros that no pole cancels; for a matrix, its transmission zeros.
+
+    Examples
+    --------
+    >>> zeros([["1/(s+1)", "2/(s+3)"], ["1/(s+1)", "1/(s+1)"]])
+    [1]
+    """
+    field, found = ratios(transfer_function(model))
+    return [handed(value, field.decimal) for value in root_values(_zero_polynomial(field, found))]
+
+
+def _steady(ratio: Ratio, point: Any) -> Expr:
+    field, den = ratio.den.field, ratio.den
+    if den(point):
+        return field.expression(ratio.num(point) / den(point))
+    while not den(point):
+        den //= den.like([1, -point])
+    size = field.expression(ratio.num(point) / den(point))
+    return (
+        S.Infinity if size.is_positive else -S.Infinity if size.is_negative else S.ComplexInfinity
+    )
+
+
+def dc_gain(model: Any) -> Expr | ImmutableMatrix:
+    """Return G(0), or G(1) in discrete time. A pole there gives infinity.
+
+    Examples
+    --------
+    >>> dc_gain("(s + 5)/(s^2 + 5s + 6)"), dc_gain("1/s")
+    (5/6, oo)
+    """
+    G = transfer_function(model)
+    field, found = ratios(G)
+    values = [_steady(ratio, field.zero if G.dt is None else field.one) for ratio in found.flat]
+    matrix = handed_matrix(ImmutableMatrix(*G.shape, values), G.decimal)
+    return matrix[0, 0] if G.shape == (1, 1) else matrix
+
+
+def _time_constant(root: Root, dt: Expr | None) -> Expr:
+    if dt is None:
+        rate = root.parts(root.theta)[0]
+        if rate.is_number and enclose(rate).imag:
+            rate = rate.as_real_imag()[0]
+        return S.Infinity if rate == 0 else -1 / rate
+    if not root.theta:
+        return S.Zero
+    size = abs(root.polar()[0] if root.paired else root.value)
+    return S.Infinity if is_equal(size, S.One) else -exact_period(dt) / log(size)
+
+
+def time_constants(system: Any) -> list[Expr]:
+    """Return −1/Re λ, or −T/ln|λ|, for each of the `eigenvalues`. A growing mode's is negative.
+
+    Examples
+    --------
+    >>> time_constants([[0, 1], [-2, -3]])
+    [1, 1/2]
+    """
+    system = as_system_or_matrix(system)
+    field, (A,) = over_field(system, only="A")
+    return [
+        handed(_time_constant(root, system.dt), field.decimal)
+        for root in roots_of(characteristic(field, A))
+        for _ in range(root.multiplicity * (1 + root.paired))
+    ]

@@ -1,0 +1,152 @@
+"""Stability: where the roots lie against the imaginary axis or the unit circle."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from sympy import Expr, I, S, exp
+
+from lssc.algebra.balls import enclose
+from lssc.algebra.decimals import handed
+from lssc.algebra.linear import rank
+from lssc.algebra.polynomial import Polynomial
+from lssc.algebra.resolvent import characteristic
+from lssc.algebra.roots import Root, factors_of, roots_of
+from lssc.algebra.symbols import symbols_of
+from lssc.errors import LsscValueError
+from lssc.models.state_space import over_field
+from lssc.models.typeset import Listing, Shown
+from lssc.theory.chains import shifted
+from lssc.theory.poles_and_zeros import pole_polynomial
+from lssc.theory.realization import as_system_or_matrix
+
+
+@dataclass
+class Placement:
+    """What is known of the roots of a polynomial."""
+
+    outside: bool = False
+    boundary: list[tuple[Root, int]] = field(default_factory=list)
+    """The roots on the boundary, each with its multiplicity."""
+    conditions: list[Expr] = field(default_factory=list)
+    """Formulas that must all be positive for the remaining roots to be inside."""
+
+    @property
+    def inside(self) -> bool | None:
+        """Whether every root is inside; None if that depends on the parameters."""
+        if self.outside or self.boundary or S.Zero in self.conditions:
+            return False
+        return None if self.conditions else True
+
+
+def _to_half_plane(polynomial: Polynomial) -> Polynomial:
+    """Put z = (1 + w)/(1 − w), which maps the unit disc to the left half-plane."""
+    plus, minus, n = polynomial.like([1, 1]), polynomial.like([-1, 1]), polynomial.degree
+    return sum((plus**i * minus ** (n - i) * polynomial[i] for i in range(n + 1)), plus.like([]))
+
+
+def _routh_column(factor: Polynomial, discrete: bool) -> list[Expr]:
+    """Return the first column of Routh's table, as far as its first zero."""
+    numbers, n = factor.field, factor.degree
+    if discrete and n == 1 and isinstance(pole := numbers.expression(-factor[0]), exp):
+        return [-pole.exp]
+    polynomial = _to_half_plane(factor) if discrete else factor
+    upper, lower = ([polynomial[i] for i in range(top, top - 2 * n - 2, -2)] for top in (n, n - 1))
+    column = [upper[0]]
+    while len(column) <= n and column[-1]:
+        column.append(lower[0])
+        if lower[0]:
+            ratio = upper[0] / lower[0]
+            following = [a - ratio * b for a, b in zip(upper[1:], lower[1:], strict=True)]
+            upper, lower = lower, [*following, numbers.zero]
+    return [numbers.expression(entry) for entry in column]
+
+
+def _is_undamped(factor: Polynomial, discrete: bool) -> bool:
+    if factor.degree != 2:
+        return False
+    _, b, c = factor.values()
+    return bool(c == 1 and (4 - b**2).is_positive if discrete else b == 0 and c.is_positive)
+
+
+def placement(polynomial: Polynomial, discrete: bool) -> Placement:
+    """Place numerical roots exactly, and the others by Routh's test."""
+    result = Placement()
+    for factor, multiplicity in factors_of(polynomial):
+        values = factor.values()
+        if not symbols_of(values):
+            for root in roots_of(factor):
+                ball = enclose(root.value)
+                side = (ball.norm() - 1 if discrete else ball).sign
+                result.outside |= side > 0
+                result.boundary += [(root, multiplicity)] * (side == 0)
+        elif any(value.has(I) for value in values):
+            raise LsscValueError(
+                "Routh's test needs real coefficients: give the parameters values."
+            )
+        elif _is_undamped(factor, discrete):
+            result.boundary += [(root, multiplicity) for root in roots_of(factor)]
+        else:
+            column = _routh_column(factor, discrete)
+            result.outside |= any(entry.is_negative for entry in column)
+            result.conditions += [entry for entry in column if not entry.is_positive]
+    return result
+
+
+@dataclass(frozen=True, repr=False)
+class Stability(Listing):
+    """Internal and input-output stability. It is true when the model is asymptotically stable."""
+
+    internal: str
+    """One of "asymptotically stable", "marginally stable", "unstable" and "undecided"."""
+    bibo: bool | None
+    """Whether every bounded input gives a bounded output; None if the parameters decide."""
+    conditions: tuple[Expr, ...]
+    """If undecided, formulas that must all be positive for the symbolic eigenvalues to decay."""
+    decimal: bool
+
+    def __bool__(self) -> bool:
+        if self.internal == "undecided":
+            raise LsscValueError("Stability depends on the parameters: see .conditions.")
+        return self.internal == "asymptotically stable"
+
+    def _lines(self) -> Iterator[tuple[str, str, Shown]]:
+        yield "", "internal", self.internal
+        yield "", "input-output", {True: "stable", False: "unstable", None: "undecided"}[self.bibo]
+        if self.conditions:
+            yield "", "must be positive", self.conditions
+
+
+def stability(model: Any) -> Stability:
+    """Judge internal stability by the eigenvalues, and input-output stability by the poles.
+
+    Symbols are judged by their SymPy assumptions; what those leave open becomes a condition.
+
+    Examples
+    --------
+    >>> stability("(s - 1)/((s - 1)(s + 2))")
+    internal: unstable
+    input-output: stable
+    >>> stability("1/(s^3 + 3s^2 + 2s + K)").conditions
+    (2 - K/3, K)
+    """
+    system = as_system_or_matrix(model)
+    numbers, (A,) = over_field(system, only="A")
+    discrete = system.dt is not None
+    found = placement(characteristic(numbers, A), discrete)
+    # On the boundary, a Jordan block of two or more makes the response grow like t.
+    grows = any(
+        count > 1 and rank(root.local, shifted(root, A)) > len(A) - count
+        for root, count in found.boundary
+    )
+    conditions = tuple(dict.fromkeys(handed(c, system.decimal) for c in found.conditions))
+    if found.outside or grows:
+        internal, conditions = "unstable", ()
+    elif conditions:
+        internal = "undecided"
+    else:
+        internal = "marginally stable" if found.boundary else "asymptotically stable"
+    if found.inside or 0 in system.shape:
+        return Stability(internal, True, conditions, system.decimal)
+    bibo = placement(pole_polynomial(system), discrete).inside
+    return Stability(internal, bibo, conditions, system.decimal)

@@ -1,0 +1,101 @@
+"""Cancelling and merging roots that are only nearly equal. Done only where tol= asks for it."""
+
+from collections.abc import Iterable
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from lssc.algebra.balls import Ball, enclose
+from lssc.algebra.field import Array, Intervals, as_array
+from lssc.algebra.polynomial import Polynomial
+from lssc.algebra.ratio import Ratio
+from lssc.algebra.reading import Reader
+from lssc.algebra.roots import root_values
+from lssc.algebra.symbols import listed, symbols_of
+from lssc.errors import LsscValueError
+from lssc.models.state_space import StateSpace
+from lssc.models.transfer import TransferFunction, coefficients, from_ratios, ratios
+
+
+def read_tolerance(tol: Any) -> float:
+    value = Reader().number(tol, "tol")
+    if not (value.is_number and value.is_nonnegative):
+        raise LsscValueError(f"tol is {tol}, but must be a distance: a number, 0 or more.")
+    return float(value)
+
+
+def _distance(a: Ball, b: Ball) -> float:
+    return abs(complex(a - b))
+
+
+def _roots(polynomial: Polynomial) -> list[Ball]:
+    return [enclose(value) for value in root_values(polynomial)]
+
+
+def _entries(G: TransferFunction) -> list[Ratio]:
+    if parameters := symbols_of(coefficients(G)):
+        raise LsscValueError(f"tol compares numbers, but {listed(parameters)} has no value.")
+    return [ratio.monic() for ratio in ratios(G, decimal=True)[1].flat]
+
+
+def _rebuilt(leading: Polynomial, roots: Iterable[Ball], field: Intervals) -> Polynomial:
+    result = Polynomial(field, [leading.field.ball(leading[leading.degree])])
+    for root in roots:
+        result *= Polynomial(field, [1, -root])
+    # Half of a nearly real pair may have gone, which leaves an imaginary part below the tolerance.
+    return result.like(c.real for c in result.coefficients) if leading.field.real else result
+
+
+def cancel_nearby(G: TransferFunction, tol: float) -> TransferFunction:
+    """Drop each zero together with a pole that lies within tol of it, the closest first."""
+    field, found = Intervals(decimal=True), []
+    for ratio in map(Ratio.cancelled, _entries(G)):
+        zeros, poles = _roots(ratio.num), _roots(ratio.den)
+        for zero, pole in sorted(product(zeros, poles), key=lambda pair: _distance(*pair)):
+            if _distance(zero, pole) <= tol and zero in zeros and pole in poles:
+                zeros.remove(zero)
+                poles.remove(pole)
+        found.append(Ratio(_rebuilt(ratio.num, zeros, field), _rebuilt(ratio.den, poles, field)))
+    return from_ratios(field, as_array(found, G.shape), G.dt)
+
+
+def merge_nearby(G: TransferFunction, tol: float) -> TransferFunction:
+    """Move each cluster of poles, linked by gaps of at most tol, to its mean."""
+    field, entries = Intervals(decimal=True), _entries(G)
+    poles = [_roots(ratio.den) for ratio in entries]
+    clusters: list[list[Ball]] = []
+    for pole in (pole for group in poles for pole in group):
+        near = [c for c in clusters if any(_distance(pole, other) <= tol for other in c)]
+        clusters = [c for c in clusters if c not in near] + [[pole, *(p for c in near for p in c)]]
+    mean = {id(pole): sum(c, field.zero) / len(c) for c in clusters for pole in c}
+    found = (
+        Ratio(
+            Polynomial(field, map(ratio.num.field.ball, ratio.num.coefficients)),
+            _rebuilt(ratio.den, (mean[id(pole)] for pole in group), field),
+        )
+        for ratio, group in zip(entries, poles, strict=True)
+    )
+    return from_ratios(field, as_array(found, G.shape), G.dt)
+
+
+def _reached(A: Array, B: Array, tol: float) -> Array:
+    basis, newest = np.zeros((len(A), 0)), B
+    while newest.size and basis.shape[1] < len(A):
+        for _ in range(2):  # once is not enough to stay orthogonal in floating point
+            newest = newest - basis @ (basis.conj().T @ newest)
+        directions, sizes, _ = np.linalg.svd(newest, full_matrices=False)
+        fresh = directions[:, sizes > max(tol, 1e-13 * np.linalg.norm(A))]
+        basis, newest = np.hstack([basis, fresh]), A @ fresh
+    return basis
+
+
+def drop_weak_states(system: StateSpace, tol: float) -> StateSpace:
+    """Drop the directions that are reached or seen with a gain of at most tol."""
+    A, B, C, D = system.to_numpy()
+    for _ in range(2):
+        basis = _reached(A, B, tol)
+        if basis.shape[1] < len(A):
+            A, B, C = basis.conj().T @ A @ basis, basis.conj().T @ B, C @ basis
+        A, B, C = A.T, C.T, B.T
+    return system if len(A) == system.order else StateSpace(A, B, C, D, system.dt)
