@@ -1,6 +1,6 @@
 """Linear state-space systems, worked exactly."""
 
-from lssc import plants
+from lssc import check, plants
 from lssc.algebra.symbols import k, s, t, z
 from lssc.errors import LsscError
 from lssc.models.equations import Equation
@@ -53,6 +53,7 @@ __all__ = [
     "between_samples",
     "cayley_hamilton",
     "characteristic_polynomial",
+    "check",
     "controllability",
     "dc_gain",
     "diagonalize",

@@ -62,7 +62,7 @@ def _described(name: str, table: Table, dimensions: int, axis: int) -> str:
     return f"{name} has {count} {one if count == 1 else many}"
 
 
-def _fitted(given: list[tuple[Table, int]]) -> list[Table]:
+def fitted(given: list[tuple[Table, int]]) -> list[Table]:
     """Turn flat lists the way that makes sense, and check that the sizes agree."""
     (A, _), (B, b_dimensions), (C, c_dimensions), (D, d_dimensions) = given
     n = 0 if 0 in A.shape else A.shape[0]
@@ -105,7 +105,7 @@ class StateSpace(Model):
     def __init__(self, A: Any, B: Any, C: Any, D: Any = 0, dt: Any = None) -> None:
         reader, dt = Reader(), read_dt(dt)
         given = zip("ABCD", (A, B, C, 0 if D is None else D), strict=True)
-        tables = _fitted([_table(reader, value, name) for name, value in given])
+        tables = fitted([_table(reader, value, name) for name, value in given])
         for name, table in zip("ABCD", tables, strict=True):
             if isinstance(table, ImmutableMatrix):
                 require_constant(table.flat(), name, s, z, t, *[k] * (dt is not None))

@@ -1,0 +1,189 @@
+"""Checking a discretization, and its usual mistakes."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from sympy import Expr, ImmutableMatrix, exp, eye
+
+from lssc.algebra.reading import Reader
+from lssc.check.answers import check, students_part
+from lssc.check.equivalence import Target, alike, numbers_of, same_entries
+from lssc.check.precision import DIGITS, read_digits, same_matrix
+from lssc.check.realizations import TOO_SENSITIVE, fitted_answer, part_by_part
+from lssc.check.slips import Slips
+from lssc.check.verdict import RIGHT, Verdict, wrong
+from lssc.errors import LsscError
+from lssc.models.state_space import StateSpace, exact, from_tables
+from lssc.theory.coordinates import similarity
+from lssc.theory.discretization import discretize
+from lssc.theory.realization import as_state_space
+from lssc.theory.recovery import as_model
+
+_WEIGHTS = (0.4, 0.4, 0.05, 0.05)
+Wrong = Iterator[StateSpace]
+
+
+@dataclass
+class Sampling:
+    system: StateSpace
+    T: Any
+    method: str
+
+    def by(self, method: str, T: Any = None) -> StateSpace:
+        return as_state_space(discretize(self.system, self.T if T is None else T, method))
+
+    @cached_property
+    def truth(self) -> StateSpace:
+        return self.by(self.method)
+
+    @cached_property
+    def period(self) -> Expr:
+        return Reader().number(self.T, "T")
+
+    def changed(self, **matrices: ImmutableMatrix) -> StateSpace:
+        tables = {**dict(zip("ABCD", exact(self.truth), strict=True)), **matrices}
+        return from_tables(map(ImmutableMatrix, tables.values()), self.truth.dt, self.truth.decimal)
+
+
+SLIPS: Slips[Sampling] = Slips()
+
+
+@SLIPS.add(
+    "euler-for-zoh",
+    "This is Euler's approximation, which keeps only the first terms of the series. The zero-order "
+    "hold is exact, and needs the whole matrix exponential.",
+)
+def _euler_for_zoh(p: Sampling) -> Wrong:
+    if p.method == "zoh":
+        yield p.by("euler")
+        yield p.changed(A=exact(p.by("euler"))[0])
+
+
+@SLIPS.add(
+    "other-method", "This is the model that another method gives: check which was asked for."
+)
+def _other_method(p: Sampling) -> Wrong:
+    for method in ("zoh", "euler", "backward", "tustin"):
+        if method != p.method and (p.method, method) != ("zoh", "euler"):
+            with suppress(LsscError):
+                yield p.by(method)
+
+
+@SLIPS.add(
+    "input-not-integrated",
+    "Ad is right, but Bd is not. The held input acts all through the period, and what it adds "
+    "early on keeps evolving: Bd is an integral over the period, not one value of its integrand.",
+)
+def _input_not_integrated(p: Sampling) -> Wrong:
+    if p.method == "zoh":
+        B, Ad = exact(p.system)[1], exact(p.truth)[0]
+        for Bd in (p.period * B, Ad * B, p.period * Ad * B):
+            yield p.changed(B=Bd)
+
+
+@SLIPS.add(
+    "input-matrix-unchanged", "Ad is right, but B has been carried over. Sampling changes B too."
+)
+def _input_matrix_unchanged(p: Sampling) -> Wrong:
+    yield p.changed(B=exact(p.system)[1])
+
+
+@SLIPS.add(
+    "entrywise-exponential",
+    "The exponential was taken entry by entry, as np.exp does. The matrix exponential is a "
+    "different thing, unless A is 1×1.",
+)
+def _entrywise_exponential(p: Sampling) -> Wrong:
+    if p.method == "zoh" and p.system.order > 1:
+        yield p.changed(A=(exact(p.system)[0] * p.period).applyfunc(exp))
+
+
+@SLIPS.add(
+    "identity-forgotten",
+    "Ad holds only the change over one step. The next state is the present state plus that change.",
+)
+def _identity_forgotten(p: Sampling) -> Wrong:
+    yield p.changed(A=exact(p.truth)[0] - eye(p.system.order))
+
+
+@SLIPS.add("period-forgotten", "This is the model for a period of 1: T has been left out.")
+def _period_forgotten(p: Sampling) -> Wrong:
+    if p.period != 1:
+        yield p.by(p.method, 1)
+
+
+def _is_equivalent(answer: StateSpace, target: Target) -> bool | None:
+    """Another basis is right too. With hidden modes, the transfer function does not settle it."""
+    if answer.order != target.system.order:
+        return False
+    if target.minimal.order == target.system.order:
+        return target.is_met_by(answer)
+    with suppress(LsscError):
+        similarity(target.system, answer)
+        return True
+    return False
+
+
+def _diagnosis(answer: StateSpace, problem: Sampling, target: Target, same: list[bool]) -> Verdict:
+    model, truth = (numbers_of(x, target.points[0]) for x in (answer, target.system))
+    if any(same[:2]) or (same[2] and answer.order == target.system.order):
+        score = sum(w for w, right in zip(_WEIGHTS, same, strict=True) if right) * any(same[:2])
+        names = [f"{name}d" for name, right in zip("ABCD", same, strict=True) if not right]
+        hint = f"Check {' and '.join(names)}, to {target.digits} significant figures."
+    else:
+        score, hint = part_by_part(model, target)
+
+    def explains(slipped: StateSpace) -> bool:
+        if same_entries(slipped, target.system, target.digits):
+            return False
+        if same_entries(answer, slipped, target.digits):
+            return True
+        # A wrong Ad spoils the Bd that is computed from it.
+        A = exact(slipped)[0]
+        if not same[0] and same_matrix(exact(answer)[0], A, target.digits):
+            return True
+        numbers = numbers_of(slipped, target.points[0])
+        return not same[0] and alike(model, numbers) and not alike(numbers, truth)
+
+    slip = SLIPS.find(problem, explains)
+    return (
+        wrong(hint, score=score) if slip is None else wrong(slip.hint, score=score, slip=slip.name)
+    )
+
+
+@check
+def discretization(
+    answer: Any, system: Any, T: Any, method: str = "zoh", *, digits: int = DIGITS
+) -> Verdict:
+    """Check that (Ad, Bd, Cd, Dd) is the system sampled with period T, in any basis.
+
+    Cd and Dd may be left out where the method keeps C and D.
+
+    Examples
+    --------
+    >>> plant = StateSpace(-2, 1, 1)
+    >>> discretization((0.8187, 0.09063, 1, 0), plant, 0.1)
+    Right.
+    >>> discretization((0.8, 0.1, 1, 0), plant, 0.1).slip
+    'euler-for-zoh'
+    """
+    given = as_model(system)
+    problem = Sampling(as_state_space(given), T, method)
+    target = Target(problem.truth, read_digits(digits))
+    kept = [(matrix, 2) for matrix in exact(problem.system)[2:]]
+    with students_part():
+        model = fitted_answer(answer, target, kept)
+        pairs = zip(exact(model), exact(target.system), strict=True)
+        same = [same_matrix(a, b, target.digits) for a, b in pairs]
+        if all(same):
+            return RIGHT
+        # With Ad and Cd right the basis is the given one, and Bd has no freedom left.
+        met = False if same[0] and same[2] else _is_equivalent(model, target)
+        if not met and not isinstance(given, StateSpace):
+            met = target.is_met_by(model)
+        if met:
+            return RIGHT
+        return wrong(TOO_SENSITIVE) if met is None else _diagnosis(model, problem, target, same)

@@ -1,0 +1,97 @@
+"""Recognising a named form by the pattern of its matrices, in any of its layouts."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from lssc.algebra.field import Array
+from lssc.check.precision import NOISE
+from lssc.theory.companion import LAYOUTS
+
+_EQUAL = 2e-3
+
+
+def _cleaned(matrix: Array) -> Array:
+    return np.where(np.abs(matrix) <= NOISE * np.abs(matrix).max(initial=0.0), 0, matrix)
+
+
+def has_layout(model: list[Array], layout: str) -> bool:
+    """Say whether the ones and zeros of a companion form are in place."""
+    A, B, C, _ = model
+    if layout in LAYOUTS["observable"]:
+        A, B = A.T, C.T
+    n, width = B.shape
+    if n == 0 or n % width:
+        return n == 0
+    if layout.startswith("first"):
+        A, B = A[::-1, ::-1], B[::-1, ::-1]
+    fixed = np.hstack([A[: n - width], B[: n - width]]), B[n - width :]
+    wanted = np.eye(n - width, n + width, width), np.eye(width)
+    return all(np.allclose(a, b, rtol=0, atol=1e-9) for a, b in zip(fixed, wanted, strict=True))
+
+
+def _sections(A: Array) -> tuple[list[list[int]], set[tuple[int, int]]]:
+    """Group the states that feed each other, and return which group feeds which."""
+    import networkx
+
+    graph = networkx.condensation(networkx.DiGraph(A.T != 0))
+    order = list(networkx.topological_sort(graph))
+    groups = [sorted(graph.nodes[node]["members"]) for node in order]
+    return groups, {(order.index(a), order.index(b)) for a, b in graph.edges}
+
+
+def _near(a: complex, b: complex, scale: float) -> bool:
+    return abs(a - b) <= _EQUAL * scale
+
+
+def _pair_kind(block: Array) -> str | None:
+    """Name a 2×2 block. One whose eigenvalues are real is not a pair at all."""
+    (a, b), (c, d) = block
+    if block.imag.any() or ((a - d) ** 2 + 4 * b * c).real >= 0:
+        return None
+    if _near(a, d, np.abs(np.linalg.eigvals(block)).max()):
+        return "either" if a == 0 and 1 in (b, c) else "rotation"
+    return "companion" if 0 in (a, d) else "other"
+
+
+def _is_modal(A: Array, pairs: str | None, loose: bool) -> bool:
+    groups, links = _sections(A)
+    blocks = [A[np.ix_(group, group)] for group in groups]
+    if any(len(block) > 2 for block in blocks):
+        return False
+    if not loose:
+        kinds = {_pair_kind(block) for block in blocks if len(block) == 2}
+        allowed = {"rotation", "companion"} if pairs is None else {pairs} - {"complex"}
+        if not kinds <= allowed | ({"either"} if allowed else set()):
+            return False
+        if pairs in ("rotation", "companion") and A.imag.any():
+            return False
+    # Only the blocks of one repeated pole may be linked, and then in a single chain.
+    if any(len({link[end] for link in links}) < len(links) for end in (0, 1)):
+        return False
+    for a, b in links:
+        first, second = np.poly(blocks[a]), np.poly(blocks[b])
+        scale = np.abs(np.linalg.eigvals(blocks[a])).max() or NOISE * np.abs(A).max()
+        if len(first) != len(second) or not all(
+            _near(x, y, scale**i) for i, (x, y) in enumerate(zip(first, second, strict=True))
+        ):
+            return False
+    return True
+
+
+def _is_cascade(A: Array) -> bool:
+    groups, links = _sections(A)
+    chained = all(link in links for link in pairwise(range(len(groups))))
+    return chained and not A.imag.any() and all(len(group) <= 2 for group in groups)
+
+
+def has_form(model: list[Array], form: str, layout: str | None, pairs: str | None) -> bool:
+    """Say whether the matrices have the pattern of the form."""
+    if form in LAYOUTS:
+        return any(has_layout(model, x) for x in ([layout] if layout else LAYOUTS[form]))
+    A = _cleaned(model[0])
+    if form == "minimal" or not len(A):
+        return True
+    if form == "cascade":
+        return _is_cascade(A)
+    return _is_modal(A, pairs, loose=form == "parallel" and pairs is None)

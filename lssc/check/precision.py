@@ -1,0 +1,109 @@
+"""What rounding to a number of significant figures can and cannot do to a value."""
+
+import math
+import zlib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from sympy import Expr, ImmutableMatrix, Rational, Symbol
+
+from lssc.algebra.decimals import as_complex
+from lssc.algebra.field import Array
+from lssc.algebra.fields import is_equal
+from lssc.algebra.reading import substituted, whole_number
+from lssc.algebra.symbols import symbols_of
+from lssc.errors import LsscValueError
+
+DIGITS = 4
+EXACT = 17
+"""The figures credited to a value that is not a decimal."""
+NOISE = 1e-12
+"""The size, beside the largest entry, of what floating point leaves where zero belongs."""
+LAST_PLACE = 0.99
+"""The error allowed, in units of the last figure: cutting off passes as well as rounding."""
+
+Point = dict[Symbol, Expr]
+
+
+def read_digits(digits: Any) -> int:
+    count = whole_number(digits, "digits", 1)
+    if count > 10:
+        raise LsscValueError(f"digits is {count}, but at most 10 figures can be asked for.")
+    return count
+
+
+def unit(values: Array, digits: Array | int) -> Array:
+    """Return one unit in the last significant figure; for zero, zero."""
+    size = np.abs(values)
+    place = np.floor(np.log10(np.where(size > 0, size, 1)) + 1e-12)
+    return np.where(size > 0, 10.0 ** (place + 1 - digits), 0.0)
+
+
+def figures(value: Expr) -> int:
+    """Return how many significant figures a value was written with."""
+    if value.is_Rational:
+        places = next((n for n in range(value.q.bit_length() + 1) if 10**n % value.q == 0), None)
+        if places is None:
+            return EXACT
+        return min(len(str(abs(value.p) * 10**places // value.q).rstrip("0")), EXACT)
+    numbers = [figures(x) for x in value.atoms(Rational) if not x.is_Integer]
+    return max((count for count in numbers if 1 < count < EXACT), default=EXACT)
+
+
+def points(symbols: Iterable[Symbol]) -> list[Point]:
+    """Return unremarkable values for the parameters, the same on every run."""
+    symbols = list(symbols)
+
+    def value(symbol: Symbol, draw: int) -> Expr:
+        seed = zlib.crc32(f"{draw}:{symbol.name}:{draw}".encode())
+        size = (
+            Rational(2 + seed % 7)
+            if symbol.is_integer
+            else Rational(300 + seed % 641, 997) * (1 + draw)
+        )
+        return -size if symbol.is_nonpositive else size
+
+    return [{x: value(x, draw) for x in symbols} for draw in range(3 if symbols else 1)]
+
+
+def at_point(matrix: ImmutableMatrix, point: Point) -> Array:
+    """Return a matrix as complex numbers, at those values of the parameters."""
+    values = [as_complex(x if x.is_Rational else substituted(x, point)) for x in matrix.flat()]
+    if not all(math.isfinite(abs(value)) for value in values):
+        raise OverflowError
+    return np.array(values, complex).reshape(matrix.shape)
+
+
+def close(answer: Array, truth: Array, digits: int) -> Array:
+    """Say which entries are right to the figures asked for. Each is judged at its own size."""
+    noise = NOISE * (np.abs(truth).max(initial=0.0) or 1.0) * (truth == 0)
+    allowed = np.hypot(unit(truth.real, digits), unit(truth.imag, digits))
+    result: Array = np.abs(answer - truth) <= LAST_PLACE * allowed + noise
+    return result
+
+
+def same_matrix(answer: ImmutableMatrix, truth: ImmutableMatrix, digits: int) -> bool:
+    """Compare entry by entry. A formula must be exact, unless it was written with decimals."""
+    if answer.shape != truth.shape:
+        return False
+    symbols = symbols_of([*answer.flat(), *truth.flat()])
+    if not symbols:
+        return bool(close(at_point(answer, {}), at_point(truth, {}), digits).all())
+    pairs = zip(answer.flat(), truth.flat(), strict=True)
+    return all(_same_formula(given, wanted, symbols, digits) for given, wanted in pairs)
+
+
+def looks_rounded(values: Iterable[Expr], digits: int) -> bool:
+    """Say whether formulas hold a decimal long enough to be a rounded number."""
+    numbers = (x for value in values for x in value.atoms(Rational))
+    return any(digits - 1 <= figures(x) < EXACT or x.q > 10**12 for x in numbers)
+
+
+def _same_formula(given: Expr, wanted: Expr, symbols: set[Symbol], digits: int) -> bool:
+    if wanted.free_symbols and not looks_rounded([given], digits):
+        return is_equal(given, wanted)
+    # Several rounded coefficients meet in one formula, so its value may lose a figure.
+    needed = digits - bool(wanted.free_symbols)
+    mine, theirs = ImmutableMatrix([given]), ImmutableMatrix([wanted])
+    return all(close(at_point(mine, p), at_point(theirs, p), needed).all() for p in points(symbols))
