@@ -1,0 +1,11 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Course
+    chapters:
+      - file: book/chapters/realization
+  - caption: Manual
+    chapters:
+      - file: book/manual/students
+      - file: book/manual/instructors
+      - file: book/manual/contributing
