@@ -1,0 +1,31 @@
+"""Run another Python program, quietly unless it fails."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from lssc.course.errors import CourseError
+
+_LINES_SHOWN = 40
+
+
+def run_python(arguments: Sequence[str], folder: Path, task: str) -> None:
+    """Run this interpreter with `arguments` in `folder`; raise with its last lines on failure."""
+    finished = subprocess.run(
+        # -P keeps files in the folder from shadowing installed modules.
+        [sys.executable, "-P", *arguments],
+        cwd=folder,
+        # Notebooks must run in this environment, even if the user has another "python3" kernel.
+        env=os.environ | {"JUPYTER_PREFER_ENV_PATH": "1", "PYTHONUTF8": "1", "NO_COLOR": "1"},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+        check=False,
+    )
+    if finished.returncode != 0:
+        last_lines = "\n".join(finished.stdout.splitlines()[-_LINES_SHOWN:])
+        raise CourseError(f"{task} failed. Its output ended:\n{last_lines}")
