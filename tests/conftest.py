@@ -1,0 +1,139 @@
+"""Fixtures that are costly, or that several folders of tests share."""
+
+import os
+import shutil
+import subprocess
+import sys
+import threading
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+
+CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")
+CHROMIUM_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-sync",
+    "--no-first-run",
+]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    # Each worker has its own session, so the demo runs once only if its tests share a worker.
+    for item in items:
+        if "demo" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.xdist_group("demo"))
+
+
+@dataclass(frozen=True)
+class Demo:
+    output: str
+    course: Path
+    site: Path
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """Run `lssc demo` away from the checkout, in a folder whose name has a space."""
+    folder = tmp_path_factory.mktemp("my work").resolve()
+    finished = subprocess.run(
+        [sys.executable, "-c", "from lssc.cli import main; main()", "demo"],
+        cwd=folder,
+        env=os.environ | {"COLUMNS": "300", "PYTHONUTF8": "1"},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert finished.returncode == 0, finished.stdout + finished.stderr
+    run = folder / "lssc-demo" / "run-1"
+    return Demo(finished.stdout, run / "course", run / "_build" / "html")
+
+
+def unavailable(reason):
+    if os.environ.get("CI") == "true":
+        pytest.fail(f"{reason}, and CI may not skip browser tests", pytrace=False)
+    pytest.skip(reason)
+
+
+# Not for the whole session: Playwright keeps an event loop running, which other tests would meet.
+@pytest.fixture(scope="module")
+def chromium():
+    """Give the system's Chromium, headless, driven by Playwright."""
+    names = [os.environ["LSSC_CHROMIUM"]] if os.environ.get("LSSC_CHROMIUM") else CHROMIUM_NAMES
+    executable = next(filter(None, map(shutil.which, names)), None)
+    if executable is None:
+        unavailable(f"No Chromium: looked for {', '.join(names)} (LSSC_CHROMIUM names another)")
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:
+        unavailable('Playwright is missing: install the "dev" extra')
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=executable, args=CHROMIUM_FLAGS)
+        yield browser
+        browser.close()
+
+
+@dataclass
+class Tab:
+    page: object
+    problems: list = field(default_factory=list)
+
+
+@pytest.fixture
+def tab(chromium):
+    """Give a page whose `problems` are its script errors, and its failed and outside requests."""
+    context = chromium.new_context(viewport={"width": 1280, "height": 900})
+    tab = Tab(context.new_page())
+
+    def keep_local(route):
+        url = urlsplit(route.request.url)
+        if url.scheme == "file" or url.hostname == "127.0.0.1":
+            route.continue_()
+        else:
+            tab.problems.append(f"outside request: {route.request.url}")
+            route.abort()
+
+    def note_error(message):
+        if message.type == "error":
+            tab.problems.append(f"console: {message.text} ({message.location['url']})")
+
+    context.route("**/*", keep_local)
+    tab.page.on("pageerror", lambda error: tab.problems.append(f"script error: {error}"))
+    tab.page.on("console", note_error)
+    yield tab
+    context.close()
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def do_GET(self):
+        # Browsers ask for this unprompted, so its absence is no fault of the page.
+        if self.path == "/favicon.ico":
+            self.send_response(204)
+            self.end_headers()
+        else:
+            super().do_GET()
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def serve():
+    """Give a function that serves a folder on the loopback address, and returns its URL."""
+    with ExitStack() as servers:
+
+        def start(folder):
+            handler = partial(QuietHandler, directory=folder)
+            server = servers.enter_context(ThreadingHTTPServer(("127.0.0.1", 0), handler))
+            threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+            servers.callback(server.shutdown)
+            return f"http://127.0.0.1:{server.server_port}"
+
+        yield start

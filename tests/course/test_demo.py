@@ -1,0 +1,65 @@
+import pytest
+
+from lssc import LsscError
+from lssc.course.demo import new_run_folder
+from lssc.course.results import read_result
+
+
+def marks(demo, student):
+    result = read_result(demo.course, "realizations", student)
+    return {mark.question: mark for mark in result.marks}
+
+
+@pytest.mark.parametrize(("student", "score"), [("right", 4), ("other-basis", 4), ("blank", 0)])
+def test_scores(demo, student, score):
+    questions = ["controllable", "observable", "jordan", "filter", "sampling"]
+    scores = [(name, mark.score, mark.points) for name, mark in marks(demo, student).items()]
+    assert scores == [(name, score, 4) for name in questions]
+
+
+def test_a_blank_answer_gets_a_hint_and_not_an_error(demo):
+    for mark in marks(demo, "blank").values():
+        assert mark.hints
+        assert "Error" not in " ".join(mark.hints)
+
+
+@pytest.mark.parametrize(
+    ("question", "word"),
+    [
+        ("controllable", "sign"),
+        ("observable", "divide"),
+        ("jordan", "reverse"),
+        ("sampling", "Euler"),
+    ],
+)
+def test_a_typical_mistake_loses_marks_and_is_named(demo, question, word):
+    mark = marks(demo, "mistakes")[question]
+    assert mark.score < 4
+    assert word in " ".join(mark.hints)
+
+
+def test_a_partly_right_answer_earns_part_marks(demo):
+    assert 0 < marks(demo, "mistakes")["observable"].score < 4
+
+
+def test_mistakes_do_not_spoil_a_right_answer(demo):
+    assert marks(demo, "mistakes")["filter"].score == 4
+
+
+def test_every_run_gets_a_new_folder_and_leaves_the_rest_alone(tmp_path):
+    first = new_run_folder(tmp_path)
+    (first / "notes.txt").write_text("mine")
+    (tmp_path / "run-2").write_text("also mine")
+    second = new_run_folder(tmp_path)
+    assert (first.name, second.name) == ("run-1", "run-3")
+    assert not list(second.iterdir())
+    assert (first / "notes.txt").read_text() == "mine"
+    assert (tmp_path / "run-2").read_text() == "also mine"
+
+
+def test_a_file_is_no_place_for_the_demo(tmp_path):
+    thesis = tmp_path / "thesis.tex"
+    thesis.write_text("mine")
+    with pytest.raises(LsscError, match=r"cannot make a folder in .*thesis\.tex"):
+        new_run_folder(thesis)
+    assert thesis.read_text() == "mine"

@@ -1,0 +1,71 @@
+import io
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from rich.console import Console
+
+from lssc.cli import main, score_table
+from lssc.course.results import Mark, Result
+
+
+def test_demo_prints_scores_and_hints(demo):
+    assert re.search(r"right\W+20/20", demo.output)
+    assert re.search(r"other-basis\W+20/20", demo.output)
+    assert re.search(r"blank\W+0/20", demo.output)
+    assert re.search(r"sampling\W+[\d.]+/4.*\n.*Euler", demo.output)
+
+
+def test_demo_says_where_its_files_are(demo):
+    named = re.findall(r"^(Feedback|Assignment|Book): (.+)$", demo.output, re.MULTILINE)
+    assert [kind for kind, _ in named] == [*["Feedback"] * 4, "Assignment", "Book"]
+    assert all(Path(path).is_file() for _, path in named)
+
+
+@pytest.mark.parametrize(
+    ("command", "absent", "extra"),
+    [
+        ("demo", "typer", "all"),
+        ("demo", "nbgrader", "all"),
+        ("demo", "jupyter_book", "all"),
+        ("book", "typer", "book"),
+        ("book", "jupyter_book", "book"),
+        ("--help", "typer", "all"),
+    ],
+)
+def test_a_missing_extra_is_named(command, absent, extra, monkeypatch, tmp_path):
+    monkeypatch.setitem(sys.modules, absent, None)
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(SystemExit) as stopped:
+        main([command])
+    assert f'pip install ".[{extra}]"' in stopped.value.code
+    assert absent in stopped.value.code
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_command_line_imports_without_any_extra():
+    extras = ["typer", "rich", "nbgrader", "nbformat", "jupyter_book"]
+    code = f"import sys; sys.modules.update(dict.fromkeys({extras}))\n"
+    code += "from lssc.cli import main; main(['book'])"
+    finished = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert finished.returncode == 1
+    assert finished.stderr.startswith('`lssc book` needs the "book" extra')
+
+
+def test_help_lists_the_commands(capsys):
+    with pytest.raises(SystemExit) as stopped:
+        main(["--help"])
+    assert stopped.value.code == 0
+    assert {"demo", "book"} <= set(re.findall(r"\w+", capsys.readouterr().out))
+
+
+def test_students_text_is_inert_in_the_table():
+    hints = ("[/bold] [link=file:///x]x[/link] :smile:", "\x1b[2Jwiped")
+    result = Result("[red]s1\x1b[2J", (Mark("q1", 1, 4, hints),))
+    screen = io.StringIO()
+    Console(file=screen, width=200, color_system=None).print(score_table([result]))
+    assert hints[0] in screen.getvalue()
+    assert "[red]s1" in screen.getvalue()
+    assert "\x1b" not in screen.getvalue()
