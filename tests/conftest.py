@@ -42,12 +42,12 @@ class Demo:
 
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
-    """Run `lssc demo` away from the checkout, in a folder whose name has a space."""
+    """Run `lssc demo` in a folder whose name has a space, with no environment activated."""
     folder = tmp_path_factory.mktemp("my work").resolve()
     finished = subprocess.run(
         [sys.executable, "-c", "from lssc.cli import main; main()", "demo"],
         cwd=folder,
-        env=os.environ | {"COLUMNS": "300", "PYTHONUTF8": "1"},
+        env=os.environ | {"COLUMNS": "300", "PATH": os.defpath, "PYTHONUTF8": "1"},
         capture_output=True,
         encoding="utf-8",
     )

@@ -22,6 +22,8 @@ def build_book(source: Path, output: Path) -> Path:
     the library has made a page's results stale.
     """
     source, output = source.resolve(), output.resolve()
+    # Matplotlib's first use warns that it is listing the fonts, which would fail a page.
+    run_python(["-c", "import matplotlib.font_manager"], output, "Loading Matplotlib")
     options = ["--path-output", str(output), "--all", "--warningiserror", "--keep-going", "-q"]
     run_python([*_JUPYTER_BOOK, "build", str(source), *options], output, "Building the book")
     return output / "_build" / "html" / "index.html"

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import sysconfig
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,8 +18,7 @@ def run_python(arguments: Sequence[str], folder: Path, task: str) -> None:
         # -P keeps files in the folder from shadowing installed modules.
         [sys.executable, "-P", *arguments],
         cwd=folder,
-        # Notebooks must run in this environment, even if the user has another "python3" kernel.
-        env=os.environ | {"JUPYTER_PREFER_ENV_PATH": "1", "PYTHONUTF8": "1", "NO_COLOR": "1"},
+        env=_environment(),
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -29,3 +29,14 @@ def run_python(arguments: Sequence[str], folder: Path, task: str) -> None:
     if finished.returncode != 0:
         last_lines = "\n".join(finished.stdout.splitlines()[-_LINES_SHOWN:])
         raise CourseError(f"{task} failed. Its output ended:\n{last_lines}")
+
+
+def _environment() -> dict[str, str]:
+    return os.environ | {
+        # nbgrader runs `alembic` by name, and this virtual environment may not be activated.
+        "PATH": os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()]),
+        # Notebooks must run in this environment, even if the user has another "python3" kernel.
+        "JUPYTER_PREFER_ENV_PATH": "1",
+        "PYTHONUTF8": "1",
+        "NO_COLOR": "1",
+    }
