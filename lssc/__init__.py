@@ -11,7 +11,7 @@ from lssc.models.transfer import TransferFunction
 from lssc.theory.building import equation, flow_graph, ss, tf, zpk
 from lssc.theory.connection import dual, feedback, parallel, series
 from lssc.theory.coordinates import similarity, transform
-from lssc.theory.discretization import discretize
+from lssc.theory.discretizing import discretize
 from lssc.theory.eigenstructure import diagonalize, eigenvalues, eigenvectors, jordan
 from lssc.theory.fraction_sums import partial_fractions
 from lssc.theory.initial_states import initial_state
@@ -21,7 +21,7 @@ from lssc.theory.limit_theorems import final_value, initial_value
 from lssc.theory.masons_rule import mason
 from lssc.theory.nonlinear import euler_recursion, recursion
 from lssc.theory.poles_and_zeros import dc_gain, poles, time_constants, zeros
-from lssc.theory.realization import minimal, realize
+from lssc.theory.realizing import minimal, realize
 from lssc.theory.recovery import transfer_function
 from lssc.theory.responses import response
 from lssc.theory.simulation import simulate

@@ -10,7 +10,7 @@ from sympy import eye, zeros
 
 from lssc.models.state_space import StateSpace
 from lssc.theory.building import tf
-from lssc.theory.realization import realize
+from lssc.theory.realizing import realize
 
 __all__ = [
     "Plant",

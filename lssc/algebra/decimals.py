@@ -7,44 +7,60 @@ too long to have been typed. Short fractions stay exact, and matrices print them
 from typing import Any
 
 from mpmath import libmp
-from sympy import Expr, Float, I, ImmutableMatrix, pi, sstr
+from sympy import Expr, Float, I, ImmutableMatrix, Pow, Rational, pi, sstr
 
-from lssc.algebra.balls import Ball, enclose
+from lssc.algebra.balls import BITS, enclose
 from lssc.algebra.printing import to_latex, with_decimals
+from lssc.algebra.symbols import k, t
 
 _LONG = 10**13
+_DOUBLE = 53
+_SPARE_BITS = 10
 
 
-def _double(part: Ball) -> Float:
-    return Float(libmp.mpf_pos(part.middle[0], 53, "n"), precision=53)
-
-
-def _rounded(number: Expr) -> Expr:
-    if number.is_Rational:
-        return number if max(abs(number.p), number.q) < _LONG else _double(Ball.of(number, 128))
-    if number.is_Float:
-        return Float(libmp.mpf_pos(number._mpf_, 53, "n"), precision=53)
-    if number.is_infinite:
+def _rounded(number: Expr, bits: int) -> Expr:
+    if number.is_infinite or (number.is_Rational and max(abs(number.p), number.q) < _LONG):
         return number
-    ball = enclose(number)
-    parts = []
+    if number.is_Float:
+        return Float(libmp.mpf_pos(number._mpf_, bits, "n"), precision=bits)
+    if number.is_Rational:
+        return Float(libmp.from_rational(number.p, number.q, bits, "n"), precision=bits)
+    ball, parts = enclose(number), []
     for part in (ball.real, ball.imag):
         exact = part.rational(40)
-        parts.append(_double(part) if exact is None else _rounded(exact))
+        parts.append(
+            _rounded(Float(part.middle[0], precision=BITS) if exact is None else exact, bits)
+        )
     return parts[0] + I * parts[1]
 
 
-def in_decimals(value: Expr) -> Expr:
+def _bits(value: Expr) -> int:
+    """Return the precision at which the modes of a closed form still add up correctly.
+
+    Close poles give huge terms that cancel, and so does a discrete pole near 0.
+    """
+    if not value.has(t, k):
+        return _DOUBLE
+    sizes = (
+        abs(x.p) // x.q if x.is_Rational else int(abs(x)) for x in value.atoms(Rational, Float)
+    )
+    poles = (x.base for x in value.atoms(Pow) if x.exp.has(k) and x.base.is_Number and x.base != 0)
+    lost = max([0, *sizes, *(int(1 / abs(pole)) for pole in poles)]).bit_length()
+    return min(_DOUBLE + lost * (lost > _SPARE_BITS), BITS // 2)
+
+
+def in_decimals(value: Expr, bits: int | None = None) -> Expr:
     """Round the irrational numbers in an expression, except for π in an angle such as πk/2."""
+    bits = bits or _bits(value)
     if isinstance(value, Expr) and value.is_number:
-        return _rounded(value)
+        return _rounded(value, bits)
     if not value.args:
         return value
     if value.is_Add or value.is_Mul:
         number = value.func(*(x for x in value.args if x.is_number))
-        rest = [in_decimals(x) for x in value.args if not x.is_number]
-        return value.func(number if (number / pi).is_Rational else _rounded(number), *rest)
-    return value.func(*map(in_decimals, value.args))
+        rest = [in_decimals(x, bits) for x in value.args if not x.is_number]
+        return value.func(number if (number / pi).is_Rational else _rounded(number, bits), *rest)
+    return value.func(*(in_decimals(x, bits) for x in value.args))
 
 
 def is_rounded(value: Expr | ImmutableMatrix) -> bool:

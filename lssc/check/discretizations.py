@@ -18,8 +18,8 @@ from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscError
 from lssc.models.state_space import StateSpace, exact, from_tables
 from lssc.theory.coordinates import similarity
-from lssc.theory.discretization import discretize
-from lssc.theory.realization import as_state_space
+from lssc.theory.discretizing import discretize
+from lssc.theory.realizing import as_state_space
 from lssc.theory.recovery import as_model
 
 _WEIGHTS = (0.4, 0.4, 0.05, 0.05)

@@ -15,7 +15,7 @@ from lssc.errors import LsscError
 from lssc.models.state_space import StateSpace, entries, exact
 from lssc.models.transfer import TransferFunction
 from lssc.theory.companion import LAYOUTS, companion_form
-from lssc.theory.realization import realize
+from lssc.theory.realizing import realize
 from lssc.theory.recovery import transfer_function
 from lssc.theory.reduction import minimal_state_space
 

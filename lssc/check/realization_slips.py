@@ -8,7 +8,7 @@ from sympy import Expr, ImmutableMatrix, Matrix, S, eye, zeros
 from lssc.check.slips import Slips
 from lssc.models.state_space import StateSpace, exact, from_tables
 from lssc.models.transfer import TransferFunction, single_ratio
-from lssc.theory.realization import realize
+from lssc.theory.realizing import realize
 
 Wrong = Iterator[StateSpace]
 

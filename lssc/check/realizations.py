@@ -24,7 +24,7 @@ from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscError, LsscValueError
 from lssc.models.state_space import StateSpace
 from lssc.theory.companion import LAYOUTS, transposed
-from lssc.theory.realization import FORMS, as_state_space, realize
+from lssc.theory.realizing import FORMS, as_state_space, realize
 from lssc.theory.recovery import as_transfer
 
 WRONG_FORM = 0.5

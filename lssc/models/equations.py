@@ -185,7 +185,10 @@ class Equation(Model):
 
     def _written(self, tex: bool) -> str:
         def named(name: str, terms: Terms) -> list[tuple[Expr, str]]:
-            return [(c, signal_name(name, order, self.dt is not None, tex)) for order, c in terms]
+            # Without a prime or an argument, any name but y and u would read as a constant.
+            marked = "(t)" * (self.dt is None and name not in ("y", "u") and not terms[0][0])
+            discrete = self.dt is not None
+            return [(c, signal_name(name, order, discrete, tex) + marked) for order, c in terms]
 
         left = weighted_sum(named(self.output, self._left), tex, self.decimal)
         right = [term for group in self._right for term in named(*group)] + [(self._forcing, "")]

@@ -7,11 +7,11 @@ import numpy as np
 from sympy import ImmutableMatrix
 
 from lssc.algebra import limits
+from lssc.algebra.characteristic import adjugate_terms, characteristic, entries
 from lssc.algebra.extension import Extension, ReducibleError
 from lssc.algebra.field import Array, Field, as_array
 from lssc.algebra.linear import echelon, inverse, null_space, scaled
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.resolvent import adjugate_terms, characteristic, entries
 from lssc.algebra.roots import Root, roots_of
 from lssc.models.state_space import StateSpace, from_tables, over_field
 from lssc.theory.blocks import chain_block, ordered, stacked

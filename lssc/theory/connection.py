@@ -15,7 +15,7 @@ from lssc.models.importing import imported
 from lssc.models.state_space import StateSpace, entries, exact, from_arrays, from_tables, stored
 from lssc.models.time_base import shared_time
 from lssc.models.transfer import TransferFunction, coefficients, from_ratios, ratios, ratios_over
-from lssc.theory.realization import as_state_space
+from lssc.theory.realizing import as_state_space
 from lssc.theory.recovery import as_model, as_transfer, transfer_function
 from lssc.theory.wiring import closed, in_series, side_by_side
 

@@ -7,17 +7,17 @@ import numpy as np
 from sympy import ImmutableMatrix
 
 from lssc.algebra import limits, linear
+from lssc.algebra.characteristic import characteristic, numerators
 from lssc.algebra.decimals import handed_matrix
 from lssc.algebra.field import Array, Field
 from lssc.algebra.fields import arrays_of
 from lssc.algebra.printing import to_text
 from lssc.algebra.reading import Reader
-from lssc.algebra.resolvent import characteristic, numerators
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact, from_arrays, over_field
 from lssc.models.time_base import frequency_variable, shared_time
 from lssc.theory.companion import transposed
-from lssc.theory.realization import as_state_space, as_system_or_matrix
+from lssc.theory.realizing import as_state_space, as_system_or_matrix
 
 _HIDDEN_ORDER = 10
 

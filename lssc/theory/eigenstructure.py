@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from sympy import Expr, I, ImmutableMatrix
 
+from lssc.algebra.characteristic import characteristic
 from lssc.algebra.decimals import handed, handed_matrix
 from lssc.algebra.field import Array
 from lssc.algebra.printing import to_text
 from lssc.algebra.reading import one_of
-from lssc.algebra.resolvent import characteristic
 from lssc.algebra.roots import Root, root_values
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, over_field
 from lssc.models.typeset import Listing, Shown
 from lssc.theory.blocks import PAIRS, parts_of
 from lssc.theory.chains import chains_of, jordan_form
-from lssc.theory.realization import as_system_or_matrix, is_bare_matrix
+from lssc.theory.realizing import as_system_or_matrix, is_bare_matrix
 
 
 def eigenvalues(system: Any) -> list[Expr]:

@@ -16,7 +16,7 @@ from lssc.models.state_space import StateSpace, over_field
 from lssc.theory.conditions import read_conditions
 from lssc.theory.inputs import per_input, read_signal
 from lssc.theory.inversion import signal_constants
-from lssc.theory.realization import as_state_space
+from lssc.theory.realizing import as_state_space
 from lssc.theory.signals import delayed_transforms
 from lssc.theory.solving import sample
 

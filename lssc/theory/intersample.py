@@ -11,8 +11,8 @@ from lssc.algebra.symbols import k
 from lssc.errors import LsscValueError
 from lssc.models.state_space import exact
 from lssc.models.typeset import Listing, Shown
-from lssc.theory.discretization import by_hold, discretize
-from lssc.theory.realization import as_state_space
+from lssc.theory.discretizing import by_hold, discretize
+from lssc.theory.realizing import as_state_space
 from lssc.theory.responses import response
 
 

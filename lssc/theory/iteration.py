@@ -18,7 +18,7 @@ from lssc.models.recursions import Recursion, Rule, input_symbols, rules, state_
 from lssc.models.state_space import over_field
 from lssc.models.typeset import Listing, Shown
 from lssc.theory.inputs import per_input, read_signal, read_state
-from lssc.theory.realization import as_state_space
+from lssc.theory.realizing import as_state_space
 from lssc.theory.recovery import as_model
 from lssc.theory.solving import Problem, sample
 

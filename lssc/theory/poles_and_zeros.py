@@ -10,17 +10,17 @@ from sympy import Expr, ImmutableMatrix, S, log
 
 from lssc.algebra import limits
 from lssc.algebra.balls import enclose
+from lssc.algebra.characteristic import characteristic
 from lssc.algebra.decimals import handed, handed_matrix
 from lssc.algebra.field import Array, Field
 from lssc.algebra.fields import is_equal
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.ratio import Ratio, common_denominator
-from lssc.algebra.resolvent import characteristic
 from lssc.algebra.roots import Root, root_values, roots_of
 from lssc.models.state_space import StateSpace, over_field
 from lssc.models.time_base import exact_period
 from lssc.models.transfer import ratios
-from lssc.theory.realization import as_system_or_matrix
+from lssc.theory.realizing import as_system_or_matrix
 from lssc.theory.recovery import as_model, transfer_function
 from lssc.theory.reduction import minimal_arrays, minimal_state_space
 

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from sympy import Expr, MatrixBase
 
+from lssc.algebra.characteristic import characteristic, numerators
 from lssc.algebra.field import Field, as_array
 from lssc.algebra.fields import field_for
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.printing import to_text
 from lssc.algebra.ratio import Ratio
 from lssc.algebra.reading import described
-from lssc.algebra.resolvent import characteristic, numerators
 from lssc.errors import LsscTypeError, LsscValueError
 from lssc.models.equations import Equation, Terms, parts, weights
 from lssc.models.graph import FlowGraph

@@ -10,22 +10,22 @@ import numpy as np
 from sympy import Add, DiracDelta, Expr, Float, ImmutableMatrix, S
 
 from lssc.algebra import linear
+from lssc.algebra.characteristic import characteristic, numerators
 from lssc.algebra.closed_form import Inverter
 from lssc.algebra.decimals import handed, handed_matrix, in_decimals
 from lssc.algebra.expansion import Expansion
 from lssc.algebra.field import Array
 from lssc.algebra.ratio import common_denominator, read_ratio
 from lssc.algebra.reading import Reader, whole_number
-from lssc.algebra.resolvent import characteristic, numerators
-from lssc.algebra.symbols import k, s, t, z
-from lssc.models.state_space import StateSpace, from_arrays, over_field
+from lssc.algebra.symbols import k, s, symbols_of, t, z
+from lssc.models.state_space import StateSpace, entries, from_arrays, over_field
 from lssc.models.time_base import frequency_variable, require_constant, time_variable
 from lssc.models.typeset import Listing, Shown
 from lssc.theory.inputs import per_input, read_signal, read_state, require_free_index
 from lssc.theory.inversion import signal_constants, switched
-from lssc.theory.realization import as_system_or_matrix
+from lssc.theory.realizing import as_system_or_matrix
 from lssc.theory.signals import Delayed, delayed_transforms
-from lssc.theory.transition import require_closed_form, singular_error
+from lssc.theory.transition import is_numeric, require_closed_form, singular_error
 
 
 def signal_lines(
@@ -228,7 +228,28 @@ def _forward_parts(problem: _Problem, system: StateSpace, signals: list[Delayed]
     return parts
 
 
+def _is_rational(system: StateSpace) -> bool:
+    return all(x.is_Rational for x in entries(system))
+
+
+def _superposed(problem: _Problem) -> Parts:
+    """Scale the response to each state by itself, which keeps symbols apart from rounded roots."""
+    zeros, silence = (S.Zero,) * len(problem.x0), (S.Zero,) * len(problem.u)
+    numbers = tuple(x if x.is_number else S.Zero for x in problem.x0)
+    parts = _solved(replace(problem, x0=numbers))._parts
+    for i, weight in enumerate(problem.x0):
+        if not weight.is_number:
+            alone = replace(problem, u=silence, x0=(*zeros[:i], S.One, *zeros[i + 1 :]))
+            for pole, delays in _solved(alone)._parts.items():
+                rows = parts[pole].setdefault(S.Zero, [[] for _ in delays[S.Zero]])
+                for row, terms in zip(rows, delays[S.Zero], strict=True):
+                    row += [weight * term for term in terms]
+    return parts
+
+
 def _solved(problem: _Problem) -> Response:
+    if symbols_of(problem.x0) and is_numeric(problem.system) and not _is_rational(problem.system):
+        return Response(problem, _superposed(problem))
     variable = time_variable(problem.system.dt)
     if problem.backward:
         system, reversed_signals = _reversed(problem)

@@ -15,7 +15,7 @@ from lssc.models.state_space import StateSpace, numeric
 from lssc.theory.holds import hold_matrices, polynomial_pieces
 from lssc.theory.inputs import read_state
 from lssc.theory.iteration import recursion_sizes, stepped
-from lssc.theory.realization import as_system_or_matrix
+from lssc.theory.realizing import as_system_or_matrix
 from lssc.theory.sampling import Source, numbers, read_samples, read_source, read_times
 from lssc.theory.stepping import run_in_place
 from lssc.theory.transition import singular_error

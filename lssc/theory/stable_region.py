@@ -7,10 +7,10 @@ from typing import Any
 from sympy import Expr, I, S, exp
 
 from lssc.algebra.balls import enclose
+from lssc.algebra.characteristic import characteristic
 from lssc.algebra.decimals import handed
 from lssc.algebra.linear import rank
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.resolvent import characteristic
 from lssc.algebra.roots import Root, factors_of, roots_of
 from lssc.algebra.symbols import symbols_of
 from lssc.errors import LsscValueError
@@ -18,7 +18,7 @@ from lssc.models.state_space import over_field
 from lssc.models.typeset import Listing, Shown
 from lssc.theory.chains import shifted
 from lssc.theory.poles_and_zeros import pole_polynomial
-from lssc.theory.realization import as_system_or_matrix
+from lssc.theory.realizing import as_system_or_matrix
 
 
 @dataclass

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from sympy import Expr, ImmutableMatrix, Integer
 
+from lssc.algebra.characteristic import adjugate_terms, characteristic, entries
 from lssc.algebra.decimals import handed, handed_matrix
 from lssc.algebra.field import Array, Field
 from lssc.algebra.linear import krylov
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.ratio import Ratio
-from lssc.algebra.resolvent import adjugate_terms, characteristic, entries
 from lssc.algebra.roots import root_values
 from lssc.models.state_space import StateSpace, over_field
 from lssc.models.time_base import frequency_variable
 from lssc.models.typeset import Listing, Shown
-from lssc.theory.realization import as_state_space, as_system_or_matrix
+from lssc.theory.realizing import as_state_space, as_system_or_matrix
 from lssc.theory.reduction import reachable
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from sympy import Expr, Float, ImmutableMatrix, Rational, S, cos, exp
 
 from lssc.algebra import limits, linear
+from lssc.algebra.characteristic import adjugate_terms, characteristic, entries
 from lssc.algebra.closed_form import Inverter
 from lssc.algebra.field import as_array
 from lssc.algebra.fields import arrays_of, field_for
@@ -13,7 +14,6 @@ from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.printing import to_text
 from lssc.algebra.ratio import Ratio
 from lssc.algebra.reading import Reader, one_of
-from lssc.algebra.resolvent import adjugate_terms, characteristic, entries
 from lssc.algebra.roots import Root, roots_of
 from lssc.algebra.symbols import t
 from lssc.errors import LsscValueError
@@ -22,7 +22,7 @@ from lssc.models.time_base import read_dt, time_name
 from lssc.models.transfer import TransferFunction, from_ratio, from_ratios, ratios, single_ratio
 from lssc.theory.companion import companion_form, proper_ratios
 from lssc.theory.holds import hold_matrices
-from lssc.theory.realization import as_state_space
+from lssc.theory.realizing import as_state_space
 from lssc.theory.recovery import as_model, as_transfer, transfer_function
 from lssc.theory.transition import DOUBLES_ABOVE, is_numeric, value_at
 
