@@ -1,0 +1,1 @@
+"""Derivations, diagrams, plots and widgets."""

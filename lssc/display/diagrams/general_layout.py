@@ -1,0 +1,74 @@
+"""Layouts that suit any model: one gain for each entry, or one block for each matrix."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from sympy import ImmutableMatrix, S
+
+from lssc.display.diagrams.circuit import Circuit, Part
+from lssc.models.state_space import StateSpace, stored
+
+
+def _name(letter: str, index: int, count: int) -> str:
+    return letter if count == 1 and letter != "x" else f"{letter}_{{{index + 1}}}"
+
+
+def crossbar(matrices: Sequence[ImmutableMatrix], decimal: bool) -> Circuit:
+    """Give each input and state a column, and each equation a row that sums its terms.
+
+    The gains of the states then stand as they do in C and A. The states return round the bottom.
+    """
+    (A, B, C, D), circuit = matrices, Circuit(decimal)
+    n, (outputs, inputs) = A.rows, D.shape
+    weights = D.row_join(C).col_join(B.row_join(A))
+    # The first input is the top one, so it turns down last, and crosses no other.
+    columns = [2 * j for j in [*reversed(range(inputs)), *range(inputs, inputs + n)]]
+    lanes = [2 * i for i in range(outputs + n)]
+    end, bottom = 2 * len(columns), 2 * len(lanes)
+    for i, lane in enumerate(lanes):
+        terms = sorted((column, j) for j, column in enumerate(columns) if not weights[i, j].is_zero)
+        for place, (column, j) in enumerate(terms):
+            # The first term starts the row, and each other comes down into a summer.
+            row = lane if place else lane + 1
+            circuit.link((column, row), (column + 1, row), (column + 1, lane + 1))
+            circuit.gain((column + 1, row), weights[i, j])
+        circuit.link(*((column + 1, lane + 1) for column, _ in terms), (end, lane + 1))
+    for j, column in enumerate(columns[:inputs]):
+        circuit.input((-2, j - inputs), (column, j - inputs), _name("u", j, inputs))
+        circuit.bus(column, range(bottom), j - inputs)
+    for i, lane in enumerate(lanes[:outputs]):
+        circuit.output((end, lane + 1), (end + n + 8, lane + 1), _name("y", i, outputs))
+    for i, (lane, column) in enumerate(zip(lanes[outputs:], columns[inputs:], strict=True)):
+        turn, back = end + 6 + n - i, bottom + n - i
+        circuit.state((end, lane + 1), (end + 3, lane + 1), (turn, lane + 1), _name("x", i, n))
+        circuit.link((turn, lane + 1), (turn, back), (column, back))
+        circuit.bus(column, range(bottom), back)
+    return circuit
+
+
+def matrix_blocks(system: StateSpace) -> Circuit:
+    """Draw the equations as they are written, with each matrix as a block."""
+    circuit = Circuit(system.decimal)
+    outputs, inputs = system.shape
+    if inputs:
+        circuit.input((-2, 0), (0, 0), r"\mathbf{u}")
+    if outputs:
+        circuit.output((12, 0), (14, 0), r"\mathbf{y}")
+    if system.order:
+        circuit.state((2, 0), (5, 0), (8, 0), r"\mathbf{x}")
+    routes = (
+        [(8, 0), (8, 1), (5, 1), (2, 1), (2, 0)],
+        [(0, 0), (1, 0), (2, 0)],
+        [(8, 0), (10, 0), (12, 0)],
+        [(0, 0), (0, -1), (5, -1), (12, -1), (12, 0)],
+    )
+    for name, table, route in zip("ABCD", stored(system), routes, strict=True):
+        block = route[len(route) // 2]
+        circuit.link(*route)
+        if table.any() if isinstance(table, np.ndarray) else table.todok():
+            rows, columns = table.shape
+            tex = rf"\mathbf{{{name}}}_{{\,{rows} \times {columns}}}"
+            circuit.parts[block] = Part("gain", tex)
+        else:
+            circuit.gain(block, S.Zero)
+    return circuit
