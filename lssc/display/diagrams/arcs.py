@@ -51,16 +51,16 @@ def _bows(start: complex, end: complex) -> Iterator[tuple[float, Curve]]:
     length = abs(end - start)
     along = (end - start) / length
     forwards = (end - start).real >= 0
-    yield (0 if forwards else 4), (start, (2 * start + end) / 3, (start + 2 * end) / 3, end)
+    yield (-8 if forwards else -4), (start, (2 * start + end) / 3, (start + 2 * end) / 3, end)
     # Short arcs grow fastest, which leaves room for a gain between one and the next.
     usual = 0.16 * length + 40 * (1 - exp((55 - max(length, 80)) / 90))
     for factor in _HEIGHTS:
         height = usual * factor
         # Taller arcs leave more steeply, so that those from one node nest without touching.
-        angle = radians(108 - 72 * exp(-height / 95))
+        angle = radians(120 - 84 * exp(-height / 160))
         lift = 4 * height / 3
         inset = min(lift / tan(angle), length / 3)
-        for cost, side in ((6, -1j), (30 + length / 10, 1j)):
+        for cost, side in ((6, -1j), (14 if along.imag else 30 + length / 10, 1j)):
             first = start + along * (inset + side * lift)
             second = end + along * (-inset + side * lift)
             yield cost + abs(height - usual) / 4, (start, first, second, end)
@@ -86,6 +86,17 @@ def beside(point: complex, direction: complex, size: complex, gap: float) -> com
     return point + direction * gap + complex(across * size.real, down * size.imag) / 2
 
 
+def _label_room(arc: Points, size: complex) -> tuple[complex, complex]:
+    """Return the centre and the half size of the room that an arc's gain would like."""
+    centre = beside(arc[len(arc) // 2], outwards(arc), size, _LABEL_ROOM + 3)
+    return centre, size / 2 + _LABEL_ROOM * (1 + 1j)
+
+
+def _within(points: Points, centre: Any, reach: Any) -> Any:
+    offsets = points - centre
+    return (abs(offsets.real) < reach.real) & (abs(offsets.imag) < reach.imag)
+
+
 class _Router:
     """The nodes, the arcs drawn so far, and the room that their gains would like."""
 
@@ -93,20 +104,20 @@ class _Router:
         self.nodes = np.array(nodes, complex)
         self.ink = self.centres = self.reaches = np.empty(0, complex)
 
-    def _crowding(self, curve: Curve, drawn: Any) -> float:
+    def _crowding(self, curve: Curve, size: complex, drawn: Any) -> float:
         start, end, points = curve[0], curve[-1], sampled(curve)
+        is_hemmed_in = _within(self.ink, *_label_room(points, size)).any()
         travelled = np.minimum(abs(points - start), abs(points - end))
         points, travelled = points[travelled > _MEETING], travelled[travelled > _MEETING]
         others = self.nodes[(self.nodes != start) & (self.nodes != end)]
         clearance = abs(points[:, None] - others).min(initial=2 * _NODE_ROOM)
         cost = 2 * (2 * _NODE_ROOM - clearance) + 300 * max(_NODE_ROOM - clearance, 0)
 
-        offsets = points[:, None] - self.centres
-        inside = (abs(offsets.real) < self.reaches.real) & (abs(offsets.imag) < self.reaches.imag)
-        cost += 12 * inside.any(axis=0).sum()
+        covered = _within(points[:, None], self.centres, self.reaches).any(axis=0)
+        cost += 10 * (covered.sum() + is_hemmed_in)
 
         # Arcs that fan out from one node have less room near to it.
-        room = np.minimum(travelled / 6, _ARC_ROOM)
+        room = np.minimum(travelled / 8, _ARC_ROOM)
         gaps = drawn.query(_plane(points), distance_upper_bound=_ARC_ROOM)[0] / room
         cost += 1.5 * _STEP * (np.maximum(1 - gaps, 0) ** 2).sum()
         # A crossing is brief. A long stretch beside another arc cannot be followed.
@@ -119,12 +130,12 @@ class _Router:
         offers = sorted(_loops(start) if start == end else _bows(start, end), key=lambda x: x[0])
         drawn, least, best = KDTree(_plane(self.ink)), np.inf, offers[0][1]
         for cost, curve in offers:
-            if cost < least and (total := cost + self._crowding(curve, drawn)) < least:
+            if cost < least and (total := cost + self._crowding(curve, size, drawn)) < least:
                 least, best = total, curve
         arc = sampled(best)
         self.ink = np.append(self.ink, arc)
-        self.centres = np.append(self.centres, beside(arc[len(arc) // 2], outwards(arc), size, 8))
-        self.reaches = np.append(self.reaches, size / 2 + _LABEL_ROOM * (1 + 1j))
+        centre, reach = _label_room(arc, size)
+        self.centres, self.reaches = np.append(self.centres, centre), np.append(self.reaches, reach)
         return best
 
 

@@ -77,16 +77,14 @@ def node_places(graph: FlowGraph, edges: Sequence[Edge]) -> dict[str, tuple[floa
     late = {node: max(early.values()) - remaining[node] for node in graph.nodes}
     column = {node: (early[node] + late[node]) / 2 for node in graph.nodes}
     tails, heads = (Counter(edge[end] for edge in edges) for end in (0, 1))
-    for node in graph.nodes:
-        # A loose end stays by its one neighbour. With several, it goes to the margin.
-        if not heads[node]:
-            column[node] = (
-                late[node] if tails[node] == 1 and node not in runs[0].nodes else early[node]
-            )
-        elif not tails[node]:
-            column[node] = (
-                early[node] if heads[node] == 1 and node not in graph.sinks else late[node]
-            )
+    # A loose end goes to the margin, unless it has just one neighbour to stay by.
+    column |= {node: early[node] for node in graph.nodes if not heads[node]}
+    column |= {node: late[node] for node in graph.nodes if heads[node] and not tails[node]}
+    for tail, head, _ in edges:
+        if not heads[tail] and tails[tail] == 1:
+            column[tail] = column[head] - 1
+        elif not tails[head] and heads[head] == 1 and head not in graph.sinks:
+            column[head] = column[tail] + 1
 
     row: dict[str, float] = {}
     taken: list[tuple[int, float, float]] = []

@@ -10,7 +10,7 @@ from textwrap import fill
 from lssc.algebra.reading import described
 from lssc.errors import LsscTypeError, LsscValueError
 
-_SMALLEST_SCALE = 0.62
+_SMALLEST_SCALE = 0.57
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,11 +44,13 @@ class Diagram:
 
     def _repr_html_(self) -> str:
         # An image, since JupyterLab strips inline SVG from a notebook that is not yet trusted.
-        # It shrinks only while its labels can be read, and then scrolls.
+        # It shrinks only while its labels can be read, and then scrolls. A dark theme would
+        # frame and dim it, unless told not to.
         data = b64encode(self.svg.encode()).decode()
         return (
-            '<div class="lssc-diagram" tabindex="0" style="max-width:100%;overflow-x:auto">'
+            '<div class="lssc-diagram" tabindex="0" '
+            'style="max-width:100%;overflow-x:auto;background:#fff;border-radius:4px">'
             f'<img src="data:image/svg+xml;base64,{data}" alt="{escape(self.description)}" '
             f'width="{self.width}" height="{self.height}" style="max-width:100%;height:auto;'
-            f'min-width:{round(self.width * _SMALLEST_SCALE)}px"></div>'
+            f'min-width:{round(self.width * _SMALLEST_SCALE)}px;padding:0;filter:none"></div>'
         )

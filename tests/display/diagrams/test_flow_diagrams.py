@@ -7,7 +7,7 @@ import lssc
 from lssc.display.diagrams import diagram
 from lssc.errors import TooLargeError
 from lssc.models.graph import node_label
-from tests.display.diagrams import tracing
+from tests.display.diagrams import clearance, shapes, tracing
 
 EDGES = [
     ("r", "a", 1),
@@ -30,9 +30,9 @@ def in_order(edges):
 
 
 def check(graph, highlight=None, names=None):
-    picture = tracing.read(diagram(graph, highlight=highlight).svg)
-    tracing.assert_labels_are_clear(picture)
-    tracing.assert_arcs_are_clear(picture)
+    picture = shapes.read(diagram(graph, highlight=highlight).svg)
+    clearance.assert_labels_are_clear(picture)
+    clearance.assert_arcs_are_clear(picture)
     drawn = in_order(tracing.graph_edges(picture, names or {node_label(n): n for n in graph.nodes}))
     given = in_order((a, b, tracing.number(gain)) for a, b, gain in graph.edges if gain != 0)
     assert [edge[:2] for edge in drawn] == [edge[:2] for edge in given]
@@ -82,6 +82,12 @@ def test_any_graph(seed):
     ends = rng.integers(1, 3 + seed, (2 + 3 * seed // 2, 2))
     edges = [(f"v{a}", f"v{b}", float(rng.choice([1, -2, 0.125, 0, -1234.5]))) for a, b in ends]
     check(lssc.flow_graph(edges, edges[0][0], edges[-1][1]))
+
+
+def test_loose_ends_get_places_of_their_own():
+    spine = [(f"v{i}", f"v{i + 1}", 2) for i in range(1, 7)]
+    loose = [("d", "e", 3), ("e", "v7", 4), ("v1", "p", 5), ("p", "q", 6)]
+    check(lssc.flow_graph(spine + loose, "v1", "v7"))
 
 
 def test_each_path_and_loop_can_be_highlighted():

@@ -9,7 +9,7 @@ import sympy
 
 import lssc
 from lssc.display.diagrams import diagram
-from tests.display.diagrams import tracing
+from tests.display.diagrams import clearance, shapes
 
 WIDE = "(z^6 + 2z + 7)/(z^6 + 3z^5 - 4z^4 + 5z^3 + 6z^2 + 8z + 9)"
 
@@ -52,7 +52,7 @@ def test_the_users_schemdraw_style_changes_nothing():
 
 def test_a_parameter_may_have_any_name():
     drawn = diagram(lssc.ss(sympy.Symbol(r"a}\left<&"), 1, 1))
-    tracing.assert_labels_are_clear(tracing.read(drawn.svg))
+    clearance.assert_labels_are_clear(shapes.read(drawn.svg))
 
 
 def test_save(tmp_path):
@@ -89,7 +89,7 @@ def test_chromium_sets_the_labels_where_the_checks_take_them_to_be(tab):
         boxes = tab.page.eval_on_selector_all(
             "[data-label]", "all => all.map(x => x.getBoundingClientRect().toJSON())"
         )
-        for box, label in zip(boxes, tracing.read(svg).labels, strict=True):
+        for box, label in zip(boxes, shapes.read(svg).labels, strict=True):
             assert abs(complex(box["left"], box["top"]) - (label.centre - label.half)) < 1
             assert abs(complex(box["right"], box["bottom"]) - (label.centre + label.half)) < 1
     assert not tab.problems
@@ -101,7 +101,7 @@ def test_a_wide_picture_shrinks_and_then_scrolls_within_its_column(tab, column, 
     tab.page.set_content(f'<main style="width:{column}px">{drawn._repr_html_()}</main>')
     image = tab.page.get_by_alt_text(drawn.description)
     assert image.evaluate("x => x.naturalWidth") == drawn.width > column
-    assert image.bounding_box()["width"] >= 0.6 * drawn.width
+    assert image.bounding_box()["width"] >= 0.55 * drawn.width
     assert image.evaluate("x => x.parentNode.scrollWidth > x.parentNode.clientWidth") == scrolls
     assert tab.page.locator("main").evaluate("x => x.scrollWidth") == column
     assert not tab.problems

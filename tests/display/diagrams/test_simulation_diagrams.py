@@ -6,7 +6,7 @@ import sympy
 
 import lssc
 from lssc.display.diagrams import diagram
-from tests.display.diagrams import tracing
+from tests.display.diagrams import clearance, shapes, tracing
 
 POINT = tracing.VALUES["s"]
 NUMERATOR = [2, 3, -5, 7, 4, -6, 9]
@@ -29,9 +29,9 @@ def transfer(A, B, C, D):
 
 
 def check(system, svg=None):
-    picture = tracing.read(svg or diagram(system).svg)
-    tracing.assert_labels_are_clear(picture)
-    tracing.assert_wires_are_clear(picture)
+    picture = shapes.read(svg or diagram(system).svg)
+    clearance.assert_labels_are_clear(picture)
+    clearance.assert_wires_are_clear(picture)
     network = tracing.network(picture)
     # Long decimals are printed to six digits.
     for drawn, given in zip(network.matrices(), system.matrices, strict=True):
@@ -132,8 +132,8 @@ def test_a_long_cascade_wraps_to_fit_a_page():
 
 
 def random_system(rng, n, outputs, inputs, density):
-    shapes = ((n, n), (n, inputs), (outputs, n), (outputs, inputs))
-    tables = [rng.choice([1, 1, -1, 2, -3, 45], s) * (rng.random(s) < density) for s in shapes]
+    sizes = ((n, n), (n, inputs), (outputs, n), (outputs, inputs))
+    tables = [rng.choice([1, 1, -1, 2, -3, 45], s) * (rng.random(s) < density) for s in sizes]
     matrices = [sympy.Matrix(*table.shape, table.ravel().tolist()) for table in tables]
     return lssc.ss(*matrices, dt=[None, 1][rng.integers(2)])
 

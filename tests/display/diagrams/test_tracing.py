@@ -5,7 +5,7 @@ import pytest
 
 import lssc
 from lssc.display.diagrams import diagram
-from tests.display.diagrams import tracing
+from tests.display.diagrams import clearance, shapes, tracing
 
 SYSTEM = lssc.ss([[-2, 3], [-4, -5]], [6, 7], [8, 9], 10)
 GRAPH = lssc.flow_graph([("u", "e", 2), ("e", "y", 3), ("y", "e", -4)], "u", "y")
@@ -14,12 +14,12 @@ NAMES = {name: name for name in GRAPH.nodes}
 
 @pytest.fixture
 def picture():
-    return tracing.read(diagram(SYSTEM).svg)
+    return shapes.read(diagram(SYSTEM).svg)
 
 
 @pytest.fixture
 def graph():
-    return tracing.read(diagram(GRAPH).svg)
+    return shapes.read(diagram(GRAPH).svg)
 
 
 def label(picture, text):
@@ -65,20 +65,20 @@ def test_a_reversed_arrow_is_seen(picture):
 def test_a_crossing_without_a_hop_is_seen(picture):
     next(wire for wire in picture.wires if wire.hops).hops.clear()
     with pytest.raises(AssertionError, match="no dot or hop"):
-        tracing.assert_wires_are_clear(picture)
+        clearance.assert_wires_are_clear(picture)
 
 
 def test_a_wire_along_another_is_seen(picture):
     longest = max(picture.wires, key=lambda wire: len(wire.points))
-    picture.wires.append(tracing.Wire(longest.points[20:-20] + 2 + 2j, [], False))
+    picture.wires.append(shapes.Wire(longest.points[20:-20] + 2 + 2j, [], False))
     with pytest.raises(AssertionError, match="no dot or hop"):
-        tracing.assert_wires_are_clear(picture)
+        clearance.assert_wires_are_clear(picture)
 
 
 def test_a_wire_through_a_block_is_seen(picture):
-    picture.wires.append(tracing.Wire(label(picture, "8").centre + np.arange(-30, 30), [], False))
+    picture.wires.append(shapes.Wire(label(picture, "8").centre + np.arange(-30, 30), [], False))
     with pytest.raises(AssertionError, match="through a block"):
-        tracing.assert_wires_are_clear(picture)
+        clearance.assert_wires_are_clear(picture)
 
 
 @pytest.mark.parametrize(
@@ -88,13 +88,13 @@ def test_a_wire_through_a_block_is_seen(picture):
 def test_a_misplaced_label_is_seen(picture, text, shift, message):
     label(picture, text).centre += shift
     with pytest.raises(AssertionError, match=message):
-        tracing.assert_labels_are_clear(picture)
+        clearance.assert_labels_are_clear(picture)
 
 
 def test_labels_that_overlap_are_seen(graph):
     label(graph, "2").centre = label(graph, "3").centre + 4
     with pytest.raises(AssertionError, match="overlaps label"):
-        tracing.assert_labels_are_clear(graph)
+        clearance.assert_labels_are_clear(graph)
 
 
 def test_a_reversed_arc_gives_another_graph(graph):
@@ -105,9 +105,9 @@ def test_a_reversed_arc_gives_another_graph(graph):
 
 def test_an_arc_through_a_node_or_along_another_is_seen(graph):
     line = np.linspace(graph.shapes[0].centre, graph.shapes[2].centre, 200)
-    graph.wires = [tracing.Wire(line, [], False)] * 2
+    graph.wires = [shapes.Wire(line, [], False)] * 2
     with pytest.raises(AssertionError, match="through a node"):
-        tracing.assert_arcs_are_clear(graph)
+        clearance.assert_arcs_are_clear(graph)
     del graph.shapes[1]
     with pytest.raises(AssertionError, match="along another"):
-        tracing.assert_arcs_are_clear(graph)
+        clearance.assert_arcs_are_clear(graph)

@@ -1,114 +1,15 @@
-"""Read a picture as a person would: from the shapes in its SVG, and nothing else."""
+"""Follow the wires of a picture as a reader would, to find the model that it shows."""
 
 import re
-from dataclasses import dataclass, field
-from itertools import combinations, pairwise
-from xml.etree import ElementTree
+from dataclasses import dataclass
 
 import numpy as np
 import sympy
-from scipy.spatial import KDTree
 from sympy.parsing.sympy_parser import implicit_multiplication, parse_expr, standard_transformations
 
-NEAR = 0.3
+from tests.display.diagrams.shapes import NEAR, Shape
+
 VALUES = {"s": 0.7 + 1.3j, "z": 0.7 + 1.3j, "j": 1j}
-
-
-@dataclass(eq=False)
-class Shape:
-    kind: str
-    centre: complex
-    half: complex
-    text: str = ""
-    marked: bool = False
-
-    def distance(self, points):
-        """Negative inside."""
-        offset = np.asarray(points) - self.centre
-        if self.kind in ("circle", "dot"):
-            return abs(offset) - self.half.real
-        x, y = abs(offset.real) - self.half.real, abs(offset.imag) - self.half.imag
-        return np.hypot(np.maximum(x, 0), np.maximum(y, 0)) + np.minimum(np.maximum(x, y), 0)
-
-    def gap(self, other):
-        return Shape("box", self.centre, self.half + other.half).distance(other.centre)
-
-    def holds(self, label):
-        corners = [
-            label.centre + x * label.half.real + y * label.half.imag
-            for x in (1, -1)
-            for y in (1j, -1j)
-        ]
-        return self.distance(corners).max() < -0.7
-
-
-@dataclass(eq=False)
-class Wire:
-    points: np.ndarray
-    hops: list
-    marked: bool
-
-
-@dataclass
-class Picture:
-    size: complex
-    wires: list = field(default_factory=list)
-    arrows: list = field(default_factory=list)
-    shapes: list = field(default_factory=list)
-    labels: list = field(default_factory=list)
-
-
-def points_in(text):
-    values = np.array(re.findall(r"-?[\d.]+(?:e-?\d+)?", text), float)
-    return values[::2] + 1j * values[1::2]
-
-
-def around(kind, points, text=""):
-    low = complex(points.real.min(), points.imag.min())
-    high = complex(points.real.max(), points.imag.max())
-    return Shape(kind, (low + high) / 2, (high - low) / 2, text)
-
-
-def wire_along(path, marked):
-    pieces, hops = [], []
-    for letter, rest in re.findall(r"([MLC])([^MLC]*)", path):
-        given = points_in(rest)
-        if letter != "M":
-            controls = np.append(pieces[-1][-1], given)
-            t = np.linspace(0, 1, int(abs(np.diff(controls)).sum()) + 2)[1:]
-            rows = list(controls)
-            while len(rows) > 1:
-                rows = [a + (b - a) * t for a, b in pairwise(rows)]
-            given = rows[0]
-            hops += [(controls[0] + controls[-1]) / 2] * (letter == "C")
-        pieces.append(given)
-    return Wire(np.concatenate(pieces), hops, marked)
-
-
-def read(svg):
-    root = ElementTree.fromstring(svg)
-    picture = Picture(complex(float(root.get("width")), float(root.get("height"))))
-    for item in root:
-        tag, style = item.tag.split("}")[1], item.get("style", "")
-        marked = "#c44e00" in style
-        if "data-label" in item.attrib:
-            ink = points_in(item.get("d")) + points_in(item.get("transform"))
-            picture.labels.append(around("label", ink, item.get("data-label")))
-        elif tag == "path":
-            picture.wires.append(wire_along(item.get("d"), marked))
-        elif tag == "circle":
-            x, y, r = (float(item.get(key)) for key in ("cx", "cy", "r"))
-            kind = "dot" if "fill:#1a1a1a" in style else "circle"
-            picture.shapes.append(Shape(kind, complex(x, y), complex(r, r), marked=marked))
-        elif tag == "polygon":
-            corners = np.array(list(dict.fromkeys(points_in(item.get("points")))))
-            if len(corners) == 4:
-                picture.shapes.append(around("box", corners))
-            else:
-                # The tip is opposite the shortest side.
-                i = np.argmin(abs(np.roll(corners, 1) - np.roll(corners, -1)))
-                picture.arrows.append((corners[i], np.delete(corners, i).mean(), corners))
-    return picture
 
 
 def number(expression):
@@ -139,69 +40,6 @@ def value_of(tex):
     names = {name: sympy.Symbol(name) for name in re.findall(r"[A-Za-z]\w*", text)}
     names |= {"frac": lambda a, b: a / b, "sqrt": sympy.sqrt}
     return number(parse_expr(text, names, (*standard_transformations, implicit_multiplication)))
-
-
-def plane(points):
-    return np.column_stack([points.real, points.imag])
-
-
-def assert_labels_are_clear(picture):
-    ink = np.concatenate([w.points for w in picture.wires] + [a[2] for a in picture.arrows] + [[]])
-    for a, b in combinations(picture.labels, 2):
-        assert a.gap(b) > 2, f"label {a.text} overlaps label {b.text}"
-    for label in picture.labels:
-        assert label.distance(ink).min(initial=9) > 2, f"label {label.text} overlaps a line"
-        for shape in picture.shapes:
-            clear = (
-                label.distance(shape.centre) - shape.half.real
-                if shape.kind != "box"
-                else label.gap(shape)
-            )
-            assert clear > 1 or shape.holds(label), f"label {label.text} overlaps a {shape.kind}"
-    page = Shape("box", picture.size / 2, picture.size / 2)
-    assert all(map(page.holds, picture.labels + picture.shapes)), "something is off the page"
-    assert page.distance(ink).max(initial=-1) < 0, "a line is off the page"
-
-
-def meetings(picture, within):
-    """Yield each pair of wires that come near, with the points of the first that do."""
-    trees = [KDTree(plane(wire.points)) for wire in picture.wires]
-    boxes = [around("box", wire.points) for wire in picture.wires]
-    for i, j in combinations(range(len(trees)), 2):
-        if boxes[i].gap(boxes[j]) < within:
-            points = picture.wires[i].points
-            near = trees[j].query(plane(points), distance_upper_bound=within)[0] < within
-            yield picture.wires[i], picture.wires[j], points[near]
-
-
-def assert_wires_are_clear(picture):
-    """Wires come near only at a dot or a hop, and none enters a block or a summer."""
-    dots = [shape.centre for shape in picture.shapes if shape.kind == "dot"]
-    ink = np.concatenate([wire.points for wire in picture.wires])
-    for shape in picture.shapes:
-        if shape.kind != "dot":
-            assert shape.distance(ink).min() > -NEAR, "a wire runs through a block"
-    for a, b in combinations(picture.shapes, 2):
-        assert a.gap(b) > 4, "two blocks touch"
-    for a, b, points in meetings(picture, 6):
-        ends = [
-            dot for dot in dots if all(abs(w.points[[0, -1]] - dot).min() < NEAR for w in (a, b))
-        ]
-        allowed = np.array(ends + a.hops + b.hops, complex)
-        stray = abs(points[:, None] - allowed).min(axis=1, initial=99) > 11.5
-        assert not stray.any(), f"wires meet with no dot or hop at {points[stray][0]}"
-
-
-def assert_arcs_are_clear(picture):
-    """Arcs pass through no other node, and run together only as they reach one."""
-    for wire in picture.wires:
-        for node in picture.shapes:
-            if abs(wire.points[[0, -1]] - node.centre).min() > NEAR:
-                assert node.distance(wire.points).min() > 4, "an arc runs through a node"
-    for a, _, points in meetings(picture, 1.5):
-        points = points[abs(points[:, None] - a.points[[0, -1]]).min(axis=1) > 40]
-        steps = abs(np.diff(points))
-        assert steps[steps < 3].sum() < 40, "an arc runs along another"
 
 
 def only(items, what):
@@ -241,7 +79,8 @@ def network(picture):
     free = [label for label in picture.labels if label not in inside.values()]
 
     def at(point):
-        for shape in picture.shapes:
+        spot = Shape("dot", point, 0j)
+        for shape in (shape for shape in picture.shapes if shape.gap(spot) < NEAR):
             if abs(point - shape.centre if shape.kind == "dot" else shape.distance(point)) < NEAR:
                 return shape
         level = [t for t in free if abs(t.centre.imag - point.imag) < 1 and t.distance(point) < 8]
