@@ -50,7 +50,7 @@ def _application() -> "Typer":
     @application.command()
     def demo(
         folder: Annotated[
-            Path, typer.Argument(metavar="[DIR]", help="Each run makes a new folder in here.")
+            Path, typer.Argument(metavar="DIR", help="Each run makes a new folder in here.")
         ] = Path("lssc-demo"),
     ) -> None:
         """Take a small sample class from release to feedback, and build the book."""
