@@ -2,6 +2,7 @@
 
 from lssc import check, plants
 from lssc.algebra.symbols import k, s, t, z
+from lssc.display.diagrams import diagram
 from lssc.errors import LsscError
 from lssc.models.equations import Equation
 from lssc.models.graph import FlowGraph
@@ -57,6 +58,7 @@ __all__ = [
     "controllability",
     "dc_gain",
     "diagonalize",
+    "diagram",
     "discretize",
     "dual",
     "eigenvalues",

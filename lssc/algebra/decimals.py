@@ -14,6 +14,7 @@ from lssc.algebra.printing import to_latex, with_decimals
 from lssc.algebra.symbols import k, t
 
 _LONG = 10**13
+_AWKWARD = 1000
 _DOUBLE = 53
 _SPARE_BITS = 10
 
@@ -49,23 +50,33 @@ def _bits(value: Expr) -> int:
     return min(_DOUBLE + lost * (lost > _SPARE_BITS), BITS // 2)
 
 
-def in_decimals(value: Expr, bits: int | None = None) -> Expr:
-    """Round the irrational numbers in an expression, except for π in an angle such as πk/2."""
-    bits = bits or _bits(value)
+def _converted(value: Expr, bits: int) -> Expr:
     if isinstance(value, Expr) and value.is_number:
         return _rounded(value, bits)
     if not value.args:
         return value
     if value.is_Add or value.is_Mul:
         number = value.func(*(x for x in value.args if x.is_number))
-        rest = [in_decimals(x, bits) for x in value.args if not x.is_number]
+        rest = [_converted(x, bits) for x in value.args if not x.is_number]
         return value.func(number if (number / pi).is_Rational else _rounded(number, bits), *rest)
-    return value.func(*(in_decimals(x, bits) for x in value.args))
+    return value.func(*(_converted(x, bits) for x in value.args))
+
+
+def in_decimals(value: Expr) -> Expr:
+    """Round the irrational numbers in an expression, except for π in an angle such as πk/2."""
+    bits = _bits(value)
+    result = _converted(value, bits)
+    if not result.args or not result.has(Float):
+        return result
+    # Beside rounded numbers, an awkward fraction is exact to no purpose.
+    awkward = (x for x in result.atoms(Rational) if x.q > _AWKWARD)
+    return result.xreplace({x: Float(x, precision=bits) for x in awkward})
 
 
 def is_rounded(value: Expr | ImmutableMatrix) -> bool:
     """Say whether a result holds a number that could not be kept exact."""
-    return bool(value.has(Float))
+    parts = value.flat() if isinstance(value, ImmutableMatrix) else [value]
+    return any(not part.is_Rational and part.has(Float) for part in parts)
 
 
 class DecimalMatrix(ImmutableMatrix):
@@ -101,6 +112,6 @@ def handed_matrix(matrix: ImmutableMatrix, decimal: bool) -> ImmutableMatrix:
 
 def as_complex(number: Expr) -> complex:
     """Return the nearest double, however much the terms of the number cancel."""
-    if number.is_Rational or number.is_Float:
-        return complex(float(number))
-    return complex(enclose(number))
+    if number.is_Rational and max(abs(number.p), number.q).bit_length() < 1000:
+        return complex(number.p / number.q)
+    return complex(float(number) if number.is_Number else enclose(number))

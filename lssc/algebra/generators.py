@@ -7,7 +7,7 @@ too. Without this, polynomials in such numbers would not factor.
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import reduce
+from functools import lru_cache, reduce
 
 from sympy import (
     Add,
@@ -54,6 +54,18 @@ def _coprime_base(numbers: Iterable[int]) -> list[int]:
         elif number > 1:
             base.append(number)
     return sorted(base)
+
+
+@lru_cache(maxsize=64)
+def _as_sums(sizes: frozenset[Rational]) -> dict[Rational, dict[Rational, int]]:
+    """Write each size as a sum of smaller ones where it is one, as in e^(aT)·e^(bT)."""
+    sums: dict[Rational, dict[Rational, int]] = {S.Zero: {}}
+    for size in sorted(sizes):
+        if size not in sums:
+            for total, counts in list(sums.items()) if len(sums) < 3000 else [(S.Zero, {})]:
+                for count in (1, 2, 3):
+                    sums.setdefault(total + count * size, {**counts, size: count})
+    return sums
 
 
 def _unfolded(value: Expr) -> Expr | None:
@@ -138,10 +150,15 @@ class Generators:
     def _exponential(self, argument: Expr) -> Expr:
         result = S.One
         for multiple, unit in _terms(argument):
-            step = self._step(multiple, unit, self._rates[unit], _HIGHEST_POWER)
-            if min(self._rates[unit], default=multiple) < 0:
-                step = -step
-            result *= self._placeholder(exp(step * unit)) ** (multiple / step)
+            rates = self._rates[unit] | {multiple}
+            step = self._step(multiple, unit, rates, _HIGHEST_POWER)
+            counts = {step: abs(multiple) / step}
+            if step == abs(multiple):
+                counts = _as_sums(frozenset(map(abs, rates)))[step]
+            sign = -1 if min(rates) < 0 else 1
+            for size, count in counts.items():
+                power = count * sign * (multiple / abs(multiple))
+                result *= self._placeholder(exp(sign * size * unit)) ** power
         return result
 
     def _rotation(self, argument: Expr) -> tuple[Expr, Expr]:

@@ -28,7 +28,7 @@ def _guesses(middles: list[Any]) -> list[complex] | None:
     if not np.isfinite(doubles).all() or not doubles.all():
         return None
     with np.errstate(all="ignore"):
-        found = np.roots(doubles) if np.isfinite(doubles / doubles[0]).all() else []
+        found: Any = np.roots(doubles) if np.isfinite(doubles / doubles[0]).all() else []
     # The iteration cannot leave the real axis, nor part two equal guesses, unless nudged.
     return [complex(r) * (1 + (1 + 2j) * 1e-13 * (i + 1)) for i, r in enumerate(found)] or None
 

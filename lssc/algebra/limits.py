@@ -17,7 +17,7 @@ STEPS = 2000
 ROUTES = 2000
 """Paths, loops, or terms of the determinant, in Mason's rule."""
 
-SYMBOLIC_WORK = 1_000_000
+SYMBOLIC_WORK = 400_000
 """Products of terms in one operation on symbolic coefficients."""
 
 NUMERIC_ROUTE = "For numbers alone use lssc.simulate, or pass model.to_numpy() to NumPy or SciPy."

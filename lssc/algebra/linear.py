@@ -1,8 +1,10 @@
 """Elimination over a field."""
 
 import numpy as np
+from sympy import GF
+from sympy.polys.matrices import DomainMatrix
 
-from lssc.algebra.field import Array, Field
+from lssc.algebra.field import Array, Field, Rationals, whole
 
 
 def echelon(field: Field, matrix: Array) -> tuple[Array, list[int]]:
@@ -28,7 +30,18 @@ def echelon(field: Field, matrix: Array) -> tuple[Array, list[int]]:
     return result, pivots
 
 
+def is_surely_full(field: Field, matrix: Array) -> bool:
+    """Prove that a large rational matrix has full rank, by finding that it has modulo a prime."""
+    if not isinstance(field, Rationals) or min(matrix.shape) < 6:
+        return False
+    residues = GF(2**61 - 1)
+    rows = [[residues(x) for x in row] for row in whole(matrix)[0]]
+    return bool(DomainMatrix(rows, matrix.shape, residues).rank() == min(matrix.shape))
+
+
 def rank(field: Field, matrix: Array) -> int:
+    if is_surely_full(field, matrix):
+        return min(matrix.shape)
     return len(echelon(field, matrix)[1])
 
 

@@ -99,7 +99,7 @@ class _Parser:
         """Say whether a factor follows with no sign between."""
         before = self.tokens[self.position - 1]
         if self.ahead.kind == "number":
-            if before.text != ")":
+            if before.text != ")" and not (before.kind == "name" and self.ahead.spaced):
                 raise self.fail(f"an operator is missing before {self.ahead.text}.")
             return True
         return self.ahead.kind == "name" or self.ahead.text in ("(", "√")

@@ -56,7 +56,7 @@ def _term_order(term: Expr) -> tuple[Any, ...]:
         if base in (s, z):
             degree += _size(exponent)
         elif base.is_Add and exponent.is_negative and base.has(s, z):
-            return (1, 1e9, _size(base.subs({s: 0, z: 0})), str(base), _size(exponent))
+            return (2, _size(base.subs({s: 0, z: 0})), str(base), _size(exponent))
         elif base in (t, k):
             power += _size(exponent)
         elif exponent.has(t, k) or isinstance(factor, exp):
@@ -71,7 +71,10 @@ def _term_order(term: Expr) -> tuple[Any, ...]:
             return (0, abs(_size(Add(*factor.args).subs({t: 0, k: 0}))), str(factor))
     constant = term.is_number and not (rate or wave)
     unsigned = term.as_coeff_Mul()[1]
-    return (1, -degree, delay, term.has(I), -rate, frequency, -power, wave, constant, str(unsigned))
+    powers = (x.as_base_exp() for x in Mul.make_args(unsigned))
+    highest = max((_size(exponent) for base, exponent in powers if base.is_Symbol), default=0)
+    mode = (delay, term.has(I), -rate, frequency, -power, wave)
+    return (1, -degree, mode, constant, -max(highest, 1), str(unsigned))
 
 
 def _factor_order(factor: Expr) -> tuple[int, str]:
@@ -133,7 +136,7 @@ class _Writer:
 
     def sum(self, value: Expr, inline: bool) -> str:
         terms = list(value.args)
-        for imaginary in (False, True):
+        for imaginary in (0, 1):
             alike = [x for x in terms if x.is_number and x.has(I) == imaginary]
             total = Add(*alike)
             if len(alike) > 1 and self._is_decimal(size := (total / I**imaginary).expand()):
@@ -293,7 +296,8 @@ def fraction(top: Expr, bottom: Expr, tex: bool, decimal: bool = False) -> str:
     if tex:
         return rf"\frac{{{above}}}{{{below}}}"
     above = f"({above})" if top.is_Add or (top.is_Rational and "/" in above) else above
-    return f"{above}/{below}" if re.fullmatch(r"[\d.]+|[^\W\d]\w*", below) else f"{above}/({below})"
+    alone = bottom.is_Pow or re.fullmatch(r"[\d.]+|[^\W\d]\w*", below)
+    return f"{above}/{below}" if alone else f"{above}/({below})"
 
 
 def joined(texts: Iterable[str]) -> str:

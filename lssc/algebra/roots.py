@@ -12,7 +12,21 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property, cmp_to_key
 from typing import Any
 
-from sympy import Add, Expr, I, S, acos, atan2, chebyshevt, cos, pi, sin, sqrt, sqrtdenest
+from sympy import (
+    Add,
+    Expr,
+    I,
+    S,
+    acos,
+    atan2,
+    chebyshevt,
+    cos,
+    count_ops,
+    pi,
+    sin,
+    sqrt,
+    sqrtdenest,
+)
 
 from lssc.algebra import limits
 from lssc.algebra.algebraic import root_balls, root_value, working_bits
@@ -122,7 +136,12 @@ class _Quadratic(_Adjoined):
 
     def _split(self, element: Remainder, offset: Expr) -> tuple[Expr, Expr]:
         field, q = self.factor.field, element.polynomial
-        return field.expression(q[0] + q[1] * self.centre), _product(field.expression(q[1]), offset)
+        odd = _product(field.expression(q[1]), offset)
+        if offset.free_symbols and offset is self.offset:
+            # b·√d is also b·d/√d, which is shorter when d is in the denominator of b.
+            square = (self.centre * self.centre - self.factor[0]) * (-1 if self.paired else 1)
+            odd = min(odd, field.expression(q[1] * square) / offset, key=count_ops)
+        return field.expression(q[0] + q[1] * self.centre), odd
 
     def parts(self, element: Remainder) -> tuple[Expr, Expr]:
         even, odd = self._split(element, self.offset)

@@ -1,5 +1,6 @@
 """The signal-flow graph."""
 
+import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -33,13 +34,11 @@ class Edge(NamedTuple):
 
 def node_label(name: str) -> str:
     """Return a node's name as LaTeX, with anything that is not a plain name kept inert."""
-    plain = name.rstrip("'+")
-    if plain[:1].isalpha() and plain.isascii() and plain.rstrip("0123456789").isalpha():
-        stem = plain.rstrip("0123456789")
+    if match := re.fullmatch(r"([A-Za-z]+)_?(\d*)('?)(\+?)", name):
+        stem, number, prime, plus = match.groups()
         label = stem if len(stem) == 1 else rf"\mathrm{{{stem}}}"
-        label = rf"\dot{{{label}}}" if name.endswith("'") else label
-        label += f"_{{{plain[len(stem) :]}}}" if plain != stem else ""
-        return label + ("^{+}" if name.endswith("+") else "")
+        label = rf"\dot{{{label}}}" if prime else label
+        return label + f"_{{{number}}}" * bool(number) + "^{+}" * bool(plus)
     return r"\text{" + "".join(c if c.isalnum() or c in " .,'+-()" else " " for c in name) + "}"
 
 

@@ -27,9 +27,12 @@ def _plain(values: Any) -> Any:
 def _from_numeric(model: Any) -> StateSpace | TransferFunction | None:
     dt = getattr(model, "dt", None) or None
     if hasattr(model, "A"):
-        return StateSpace(*(_plain(getattr(model, name)) for name in "ABCD"), dt=dt)
+        A, B, C, D = (_plain(getattr(model, name)) for name in "ABCD")
+        return StateSpace(A, B, C, D, dt)
     if type(model).__name__.startswith("ZerosPolesGain"):
-        return from_zeros_and_poles(*map(_plain, (model.zeros, model.poles, model.gain)), dt)
+        return from_zeros_and_poles(
+            _plain(model.zeros), _plain(model.poles), _plain(model.gain), dt
+        )
     if not hasattr(model, "num"):
         return None
     if _comes_from(model, "control"):
@@ -42,7 +45,8 @@ def _from_sympy(model: Any) -> StateSpace | TransferFunction | None:
     model, dt = model.doit(), getattr(model, "sampling_time", None) or None
     if hasattr(model, "state_matrix"):
         names = ("state", "input", "output", "feedforward")
-        return StateSpace(*(getattr(model, name + "_matrix") for name in names), dt=dt)
+        A, B, C, D = (getattr(model, name + "_matrix") for name in names)
+        return StateSpace(A, B, C, D, dt)
     if not hasattr(model, "var"):
         return None
     rename = {model.var: z if dt is not None or model.var.name == "z" else s}

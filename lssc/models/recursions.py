@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 from sympy import Expr, ImmutableMatrix, Symbol
 
@@ -17,7 +17,7 @@ from lssc.models.base import Model
 from lssc.models.time_base import period_note
 from lssc.models.typeset import aligned
 
-Rule = ImmutableMatrix | Callable[..., Any]
+Rule: TypeAlias = ImmutableMatrix | Callable[..., Any]
 """Formulas in x1, x2, …, u (or u1, u2, …) and k, or a Python function of (x, u, k)."""
 
 

@@ -171,8 +171,13 @@ class TransferFunction(Model):
     def _cells(self, tex: bool) -> list[list[str]]:
         variable = frequency_variable(self.dt)
         return self._rows(
-            fraction(*(from_coefficients(part, variable) for part in entry), tex, self.decimal)
-            for entry in self._entries
+            fraction(
+                from_coefficients(num, variable),
+                from_coefficients(den, variable),
+                tex,
+                self.decimal,
+            )
+            for num, den in self._entries
         )
 
     def _text(self) -> str:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from typing import TypeAlias
 
 from sympy import Expr, MatrixBase
 
@@ -32,7 +33,7 @@ class Typeset(ABC):
         return rf"$\displaystyle {self._tex()}$"
 
 
-Shown = Expr | MatrixBase | str | tuple[Expr, ...]
+Shown: TypeAlias = Expr | MatrixBase | str | tuple[Expr, ...]
 
 
 class Listing(Typeset):

@@ -43,7 +43,7 @@ def sections(G: TransferFunction, poles: Any) -> list[Ratio]:
     while sum(len(factor) == 3 for factor in above) > sum(den.degree == 2 for den in dens):
         *_, first, second = (i for i, den in enumerate(dens) if den.degree == 1)
         dens[first] *= dens.pop(second)
-    nums = [Polynomial(field, [1]) for _ in dens or [None]]
+    nums = [Polynomial(field, [1]) for _ in range(len(dens) or 1)]
     for factor in sorted(above, key=len, reverse=True):
         place = next(
             i for i, den in enumerate(dens) if den.degree - nums[i].degree >= len(factor) - 1

@@ -39,7 +39,7 @@ def _normalized(local: Field, chain: Array) -> Array:
 def _from_adjugate(root: Root, adjugate: Array, determinant: Polynomial) -> list[Chain]:
     """At a simple eigenvalue, adj(θI − A) is the right times the left eigenvector, times χ'(θ)."""
     local, size = root.local, len(adjugate)
-    i, j = next(index for index in np.ndindex(size, size) if root.evaluate(adjugate[index]))
+    i, j = next(index for index, entry in np.ndenumerate(adjugate) if root.evaluate(entry))
     right = _normalized(local, as_array(map(root.evaluate, adjugate[:, j]), (size, 1)))
     left = as_array(map(root.evaluate, adjugate[i]), (1, size))
     return [Chain(right, scaled(left, local.one / root.evaluate(determinant.derivative())))]

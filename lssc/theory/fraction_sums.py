@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, Mul, S, Symbol
 
 from lssc.algebra.decimals import handed
 from lssc.algebra.expansion import Denominator, Pole
@@ -40,6 +40,9 @@ def real_fractions(pole: Pole, variable: Symbol) -> list[tuple[Expr, Expr]]:
 
 def written_fraction(top: Expr, bottom: Expr, tex: bool, decimal: bool) -> str:
     """Write one term with its minus sign in front."""
+    above, below = top.together().as_numer_denom()
+    if below.free_symbols or (not decimal and top.is_Rational and below != 1):
+        top, bottom = above, Mul(below, bottom, evaluate=False)
     if not top.is_Add and top.could_extract_minus_sign():
         return "-" + fraction(-top, bottom, tex, decimal)
     return fraction(top, bottom, tex, decimal)

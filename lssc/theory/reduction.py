@@ -3,7 +3,7 @@
 import numpy as np
 
 from lssc.algebra.field import Array, Field
-from lssc.algebra.linear import echelon
+from lssc.algebra.linear import echelon, is_surely_full, krylov
 from lssc.models.state_space import StateSpace, from_arrays, over_field
 from lssc.models.transfer import TransferFunction
 from lssc.theory.companion import controllable_arrays, proper_ratios, transposed
@@ -12,6 +12,8 @@ from lssc.theory.wiring import side_by_side
 
 def reachable(field: Field, A: Array, B: Array) -> tuple[Array, list[int]]:
     """Return a basis of the reachable states, as rows in echelon form, and its pivots."""
+    if len(A) > 5 and is_surely_full(field, np.hstack(krylov(field, A, B, len(A)))):
+        return field.identity(len(A)), list(range(len(A)))
     basis, pivots = echelon(field, B.T)
     newest = B
     while len(pivots) < len(A):

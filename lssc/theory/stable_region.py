@@ -148,5 +148,6 @@ def stability(model: Any) -> Stability:
         internal = "marginally stable" if found.boundary else "asymptotically stable"
     if found.inside or 0 in system.shape:
         return Stability(internal, True, conditions, system.decimal)
-    bibo = placement(pole_polynomial(system), discrete).inside
+    visible = pole_polynomial(system)
+    bibo = (found if visible.degree == len(A) else placement(visible, discrete)).inside
     return Stability(internal, bibo, conditions, system.decimal)

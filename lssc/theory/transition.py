@@ -15,6 +15,7 @@ from lssc.algebra.expansion import Expansion, Pole
 from lssc.algebra.field import Array, Field
 from lssc.algebra.polynomial import Polynomial, from_coefficients
 from lssc.algebra.reading import Reader, one_of, whole_number
+from lssc.algebra.roots import Root
 from lssc.algebra.symbols import t
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact, over_field, stored
@@ -77,7 +78,8 @@ def _by_cayley_hamilton(field: Field, A: Array, discrete: bool) -> list[Expr]:
 
 def _by_eigenvectors(field: Field, A: Array, discrete: bool) -> list[Expr]:
     """Sum V·e^(Jt)·W over the blocks: the term in tʲ pairs each column with the row j later."""
-    inverter, residues = Inverter(Polynomial(field, [1]), discrete=discrete), {}
+    inverter = Inverter(Polynomial(field, [1]), discrete=discrete)
+    residues: dict[Root, list[Any]] = {}
     for root, chains in chains_of(field, A).items():
         residues[root] = [
             sum(root.local.product(c.right[:, : len(c.left[j:])], c.left[j:]) for c in chains)
