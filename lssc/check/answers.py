@@ -56,7 +56,7 @@ def students_part() -> Iterator[None]:
     """Blame the answer for an error. The problem must have been read and solved before this."""
     try:
         yield
-    except (TooLargeError, RecursionError, OverflowError):
+    except (TooLargeError, RecursionError, OverflowError, np.linalg.LinAlgError):
         raise rejected("The answer is too large, or too deeply nested, to be checked.") from None
     except LsscError as error:
         raise rejected(str(error)) from None
@@ -65,6 +65,8 @@ def students_part() -> Iterator[None]:
 def require_small(answer: Any) -> None:
     """Refuse a blank, and anything so large that reading it would be slow."""
     pending, parts = [answer], 0
+    if isinstance(answer, list | tuple) and answer and all(x is None for x in answer):
+        raise rejected("No answer was given.")
     while pending:
         item = pending.pop()
         if item is None or item is Ellipsis or (isinstance(item, str) and not item.strip()):

@@ -10,7 +10,7 @@ from sympy import Expr, ImmutableMatrix, exp, eye
 
 from lssc.algebra.reading import Reader
 from lssc.check.answers import check, students_part
-from lssc.check.equivalence import Target, alike, numbers_of, same_entries
+from lssc.check.equivalence import Target, numbers_of, same_entries
 from lssc.check.precision import DIGITS, read_digits, same_matrix
 from lssc.check.realizations import TOO_SENSITIVE, fitted_answer, part_by_part
 from lssc.check.slips import Slips
@@ -128,7 +128,8 @@ def _is_equivalent(answer: StateSpace, target: Target) -> bool | None:
 
 
 def _diagnosis(answer: StateSpace, problem: Sampling, target: Target, same: list[bool]) -> Verdict:
-    model, truth = (numbers_of(x, target.points[0]) for x in (answer, target.system))
+    model = numbers_of(answer, target.points[0])
+    is_like = target.likeness(model)
     if any(same[:2]) or (same[2] and answer.order == target.system.order):
         score = sum(w for w, right in zip(_WEIGHTS, same, strict=True) if right) * any(same[:2])
         names = [f"{name}d" for name, right in zip("ABCD", same, strict=True) if not right]
@@ -145,8 +146,7 @@ def _diagnosis(answer: StateSpace, problem: Sampling, target: Target, same: list
         A = exact(slipped)[0]
         if not same[0] and same_matrix(exact(answer)[0], A, target.digits):
             return True
-        numbers = numbers_of(slipped, target.points[0])
-        return not same[0] and alike(model, numbers) and not alike(numbers, truth)
+        return not same[0] and is_like(numbers_of(slipped, target.points[0]))
 
     slip = SLIPS.find(problem, explains)
     return (

@@ -1,20 +1,30 @@
 """Whether an answer has the transfer function of the truth, and which parts of it it has."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
 
 import numpy as np
-from sympy import Symbol
+from sympy import ImmutableMatrix, Symbol
 
-from lssc.algebra.field import Array
+from lssc.algebra.characteristic import characteristic
+from lssc.algebra.field import Array, as_array
 from lssc.algebra.symbols import symbols_of
-from lssc.check.precision import EXACT, Point, at_point, figures, looks_rounded, points, same_matrix
-from lssc.check.rounding import judge_rounding, sample_points, sensitivity, values_and_slopes
+from lssc.check.forms import has_sections
+from lssc.check.precision import (
+    EXACT,
+    NOISE,
+    Point,
+    at_point,
+    figures,
+    looks_rounded,
+    points,
+    same_matrix,
+)
+from lssc.check.rounding import Comparison, sample_points, sensitivity, values_at
 from lssc.errors import LsscError
-from lssc.models.state_space import StateSpace, entries, exact
-from lssc.models.transfer import TransferFunction
-from lssc.theory.companion import LAYOUTS, companion_form
+from lssc.models.state_space import StateSpace, entries, exact, over_field
+from lssc.models.transfer import TransferFunction, ratios
 from lssc.theory.realizing import realize
 from lssc.theory.recovery import transfer_function
 from lssc.theory.reduction import minimal_state_space
@@ -32,6 +42,15 @@ def same_entries(answer: StateSpace, truth: StateSpace, digits: int) -> bool:
     return answer.order == truth.order and all(same_matrix(a, b, digits) for a, b in pairs)
 
 
+def _coefficients(G: TransferFunction) -> Iterator[ImmutableMatrix]:
+    """Yield what a companion form of each entry would hold: the denominator, D and the rest."""
+    field, found = ratios(G)
+    for ratio in found.flat:
+        n = ratio.den.degree
+        for part in (ratio.den, *divmod(ratio.num, ratio.den)):
+            yield field.matrix(as_array((part[i] for i in range(n + 1)), (n + 1, 1)))
+
+
 class Target:
     """The behaviour that an answer must have, given by one realization of it."""
 
@@ -42,11 +61,41 @@ class Target:
 
     @cached_property
     def G(self) -> TransferFunction:
-        return transfer_function(self.system, cancel=False) if self._G is None else self._G
+        return self._uncancelled if self._G is None else self._G
+
+    @cached_property
+    def _uncancelled(self) -> TransferFunction:
+        return transfer_function(self.system, cancel=False)
 
     @cached_property
     def minimal(self) -> StateSpace:
         return minimal_state_space(self.system)
+
+    @cached_property
+    def _characteristic(self) -> ImmutableMatrix:
+        field, (A,) = over_field(self.system, only="A")
+        return ImmutableMatrix(characteristic(field, A).values())
+
+    def poles(self, point: Point) -> Array:
+        """Return the eigenvalues, from exact coefficients so that those at 0 are exactly there."""
+        return np.roots(at_point(self._characteristic, point)[:, 0])
+
+    def likeness(self, model: list[Array]) -> Callable[[list[Array]], bool]:
+        """Return a test for a mistaken model that behaves as this one does.
+
+        It is close enough to name a slip by, though not to mark by.
+        """
+        at = sample_points(self.poles(self.points[0]), model[0])
+        own, allowed = values_at(model, at), _ALIKE / 2 * sensitivity(model, at)
+        allowed = np.minimum(allowed, 0.1 * np.abs(own)) + NOISE * np.abs(own).max()
+        right = values_at(numbers_of(self.system, self.points[0]), at)
+
+        def is_like(other: list[Array]) -> bool:
+            values = values_at(other, at)
+            gap = np.abs(values - own)
+            return bool((gap <= allowed).all() and gap.max() < np.abs(right - own).max() / 2)
+
+        return is_like
 
     def _natural(self, point: Point) -> list[list[Array]]:
         found = []
@@ -55,61 +104,60 @@ class Target:
             found = [numbers_of(realize(G.evalf(), form), {}) for form in ("modal", "minimal")]
         return found
 
-    def _is_exact(self, answer: StateSpace) -> bool:
+    def _exact_transfer(self, answer: StateSpace) -> TransferFunction | None:
         with suppress(LsscError):
-            return transfer_function(answer, cancel=False) == self.G
-        return False
+            return transfer_function(answer, cancel=False)
+        return None
+
+    def _fixed(self, answer: StateSpace, A: Array) -> Array:
+        """Mark the entries of A that an exactly right characteristic polynomial shows unrounded."""
+        field, (own,) = over_field(answer, only="A")
+        if characteristic(field, own).values() != tuple(self._characteristic):
+            return np.zeros(A.shape, bool)
+        linked = np.linalg.matrix_power((A != 0) | np.eye(len(A), dtype=bool), len(A))
+        result: Array = linked & linked.T
+        return result
+
+    def _has_coefficients(self, G: TransferFunction | None) -> bool:
+        """Say whether G is right to the figures asked for, whatever was done with it afterwards."""
+        if G is None or self.symbols:
+            return False
+        pairs = zip(_coefficients(G), _coefficients(self._uncancelled), strict=True)
+        return all(same_matrix(mine, theirs, self.digits) for mine, theirs in pairs)
 
     def is_met_by(self, answer: StateSpace) -> bool | None:
-        """Say whether the answer realizes G; None if rounding in its basis hides whether it does."""
-        values = entries(answer)
-        tidy = not looks_rounded(values, self.digits)
-        if tidy and all(x.is_Rational for x in values) and self._is_exact(answer):
-            return True
+        """Say whether the answer realizes G; None if its basis is too touchy to tell."""
         if answer.order < self.minimal.order:
             return False
-        if self.symbols and tidy and self._is_exact(answer):
-            return True
-        # A formula without decimals is meant exactly; at numerical points it gets no allowance.
-        strict = bool(self.symbols) and tidy
-        written = np.array([EXACT if strict else figures(x) for x in values])
-        found = [
-            judge_rounding(
-                numbers_of(answer, point),
-                written,
-                numbers_of(self.system, point),
-                partial(self._natural, point),
-                _STRICT_DIGITS if strict else self.digits,
+        comparisons = [
+            Comparison(
+                numbers_of(answer, p),
+                numbers_of(self.system, p),
+                self.poles(p),
+                partial(self._natural, p),
             )
-            for point in self.points
+            for p in self.points
         ]
-        if all(found) or (False not in found and self._is_exact(answer)):
+        far, values = any(c.is_far(self.digits) for c in comparisons), entries(answer)
+        # Floating point can misjudge an exact answer in an extreme basis; exact algebra cannot.
+        cheap = all(x.is_Rational for x in values)
+        G = self._exact_transfer(answer) if cheap or not far else None
+        if G == self.G:
             return True
-        if any(abs(x) == 1 for x in values if x.is_Rational) and self._is_canonical(answer):
+        if far:
+            return False
+        # A formula without decimals is meant exactly; at numerical points it gets no allowance.
+        strict = bool(self.symbols) and not looks_rounded(values, self.digits)
+        written = np.array([EXACT if strict else figures(x) for x in values])
+        fixed = self._fixed(answer, comparisons[0].answer[0])
+        digits = _STRICT_DIGITS if strict else self.digits
+        found = [c.is_rounded(written, digits, fixed) for c in comparisons]
+        if all(found):
+            return True
+        # A modal form shows each residue, so coefficients that hide a weak one do not excuse it.
+        if not has_sections(comparisons[0].answer[0]) and self._has_coefficients(G):
             return True
         return False if False in found else None
-
-    def _is_canonical(self, answer: StateSpace) -> bool:
-        """Catch a coefficient that rounds to 1, which elsewhere is taken as exact."""
-        if self.symbols or self.system.shape != (1, 1):
-            return False
-        coefficients = np.abs(np.concatenate([m.ravel() for m in numbers_of(self.system, {})]))
-        if not ((coefficients != 1) & (np.abs(coefficients - 1) < 10.0 ** (1 - self.digits))).any():
-            return False
-        layouts = (layout for pair in LAYOUTS.values() for layout in pair)
-        return any(same_entries(answer, companion_form(self.G, x), self.digits) for x in layouts)
-
-
-def alike(first: list[Array], second: list[Array]) -> bool:
-    """Say whether two models behave alike, closely enough to name a slip though not to mark."""
-    if first[3].shape != second[3].shape:
-        return False
-    at = sample_points(first[0], second[0])
-    a, b = values_and_slopes(first, at)[0], values_and_slopes(second, at)[0]
-    allowed = (
-        np.minimum(_ALIKE * sensitivity(first, at) / 2, 0.1 * np.abs(b)) + 1e-12 * np.abs(b).max()
-    )
-    return bool((np.abs(a - b) <= allowed).all())
 
 
 def same_polynomial(a: Array, b: Array, scale: float) -> bool:

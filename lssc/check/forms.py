@@ -40,6 +40,13 @@ def _sections(A: Array) -> tuple[list[list[int]], set[tuple[int, int]]]:
     return groups, {(order.index(a), order.index(b)) for a, b in graph.edges}
 
 
+def has_sections(A: Array) -> bool:
+    """Say whether the states fall into groups that are not linked at all."""
+    import networkx
+
+    return len(A) > 1 and not networkx.is_weakly_connected(networkx.DiGraph(A != 0))
+
+
 def _near(a: complex, b: complex, scale: float) -> bool:
     return abs(a - b) <= _EQUAL * scale
 

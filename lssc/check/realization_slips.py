@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from sympy import Expr, ImmutableMatrix, Matrix, S, eye, zeros
+from sympy import Expr, ImmutableMatrix, Matrix, S, zeros
 
 from lssc.check.slips import Slips
 from lssc.models.state_space import StateSpace, exact, from_tables
@@ -27,9 +27,15 @@ class Realizing:
 
     def model(self, a: Sequence[Expr], c: Sequence[Expr], d: Expr) -> StateSpace:
         """Return the controllable form with these denominator and output coefficients."""
-        A = Matrix.vstack(eye(self.n)[1:, :], -Matrix([list(a)[::-1]]))
-        tables = A, eye(self.n)[:, -1], Matrix([list(c)[::-1]]), Matrix([d])
-        return from_tables(map(ImmutableMatrix, tables), self.G.dt, self.G.decimal)
+        n = self.n
+        shift = [S.One if j == i + 1 else S.Zero for i in range(n - 1) for j in range(n)]
+        tables = (
+            ImmutableMatrix(n, n, shift + [-x for x in a[::-1]]),
+            ImmutableMatrix(n, 1, [S.Zero] * (n - 1) + [S.One]),
+            ImmutableMatrix(1, n, c[::-1]),
+            ImmutableMatrix(1, 1, [d]),
+        )
+        return from_tables(tables, self.G.dt, self.G.decimal)
 
     def divided(self, b: Sequence[Expr], a: Sequence[Expr]) -> StateSpace:
         return self.model(a, remainder(b, a), b[0])

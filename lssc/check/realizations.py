@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 from sympy import ImmutableMatrix
 
 from lssc.algebra.field import Array
@@ -16,13 +17,13 @@ from lssc.check.answers import (
     require_time_base,
     students_part,
 )
-from lssc.check.equivalence import Target, alike, numbers_of, right_parts
+from lssc.check.equivalence import Target, numbers_of, right_parts
 from lssc.check.forms import has_form
 from lssc.check.precision import DIGITS, read_digits
 from lssc.check.realization_slips import SLIPS, Realizing
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscError, LsscValueError
-from lssc.models.state_space import StateSpace
+from lssc.models.state_space import StateSpace, exact, from_tables
 from lssc.theory.companion import LAYOUTS, transposed
 from lssc.theory.realizing import FORMS, as_state_space, realize
 from lssc.theory.recovery import as_transfer
@@ -58,7 +59,7 @@ def fitted_answer(answer: Any, target: Target, extra: list[Any] | None = None) -
             tables,
             target,
             f"The answer has {system.shape[1]} in and {system.shape[0]} out, but should have "
-            f"{inputs} in and {outputs} out: B has a column for each input, C a row for each output.",
+            f"{inputs} in and {outputs} out: count the columns of B and the rows of C.",
         )
     return system
 
@@ -140,19 +141,15 @@ def _diagnosis(answer: StateSpace, target: Target) -> Verdict:
     model = numbers_of(answer, point)
     score, hint = part_by_part(model, target)
     if answer.shape == (1, 1) and target.G.order:
-        slip = SLIPS.find(Realizing(target.G), lambda x: _explains(model, x, target))
+        is_like = target.likeness(model)
+        slip = SLIPS.find(Realizing(target.G), lambda x: is_like(numbers_of(x, point)))
         if slip is not None:
             return wrong(slip.hint, score=score, slip=slip.name)
-    A, B, C, D = model
-    if alike([A.T, B, C, D], truth := numbers_of(target.system, point)) and not alike(model, truth):
+    turned = from_tables((exact(answer)[0].T, *exact(answer)[1:]), answer.dt, decimal=False)
+    if not np.array_equal(model[0], model[0].T) and target.is_met_by(turned):
         hint = "A is transposed, or it belongs to the dual of the form that B and C belong to."
         return wrong(hint, score=score, slip="transposed-a")
     return wrong(hint, score=score)
-
-
-def _explains(model: list[Array], slipped: StateSpace, target: Target) -> bool:
-    numbers = numbers_of(slipped, target.points[0])
-    return alike(model, numbers) and not alike(numbers, numbers_of(target.system, target.points[0]))
 
 
 @check

@@ -7,6 +7,7 @@ cannot hide a mistake inside its own rounding.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -15,36 +16,55 @@ from lssc.check.precision import LAST_PLACE, NOISE, unit
 
 Model = Sequence[Array]
 
-_FINEST = 9
+_FINEST = 11
 """Figures past this are not trusted: floating-point work in a dense basis loses the rest."""
 _RESIDUAL = 1e-11
 _ITERATIONS = 60
-_WORST_BASIS = 30
-"""How many times more sensitive to rounding than a canonical form a basis may be."""
+_WORST_BASIS = 60
+"""How many times the error of a rounded canonical form an answer's rounding may cause."""
+_SENSIBLE_BASIS = 3
 
 
-def sample_points(*matrices: Array) -> Array:
-    """Return points that look closely at each eigenvalue and still keep clear of them all."""
-    poles = np.concatenate([np.linalg.eigvals(A) for A in matrices])
+def sample_points(poles: Array, A: Array) -> Array:
+    """Return points that look closely at each true pole, and at each eigenvalue that A has too."""
+    own = np.linalg.eigvals(A)
+    extra = list(own)
+    for pole in poles[: len(own)]:
+        extra.pop(int(np.abs(np.array(extra) - pole).argmin()))
     largest = np.abs(poles).max(initial=0.0) or 1.0
-    found = [largest * (1.9 + 1.3j), largest * (-1.7 + 2.1j)]
-    for i, pole in enumerate(poles):
-        gaps = np.abs(poles - pole)
-        apart = gaps[gaps > 0.1 * abs(pole) + 1e-9 * largest]
-        reach = 0.5 * apart.min(initial=abs(pole) or largest)
-        ring = pole + max(reach, 0.1 * abs(pole)) * np.exp(
-            1j * (0.4 + 0.7 * i + np.arange(7) * 0.9)
-        )
-        clearance = np.abs(ring[:, None] - poles).min(axis=1)
+    centres = np.concatenate([poles, [x for x in extra if abs(x) > 1e-3 * largest]])
+    avoided = np.concatenate([poles, own])
+    found = list(largest * 2.3 * np.exp(1j * (0.6 + 1.1 * np.arange(1 + len(extra)))))
+    for i, pole in enumerate(centres):
+        gaps = np.abs(centres - pole)
+        apart = gaps[gaps > 0.1 * abs(pole) + 1e-12 * largest]
+        reach = max(0.5 * apart.min(initial=abs(pole) or largest), 0.1 * abs(pole))
+        ring = pole + reach * np.exp(1j * (0.4 + 0.7 * i + np.arange(7) * 0.9))
+        clearance = np.abs(ring[:, None] - avoided).min(axis=1)
         found.append(ring[(clearance >= 0.7 * clearance.max()).argmax()])
     return np.array(found)
+
+
+def _resolvents(A: Array, at: Array) -> Array:
+    """Return (sI − A)⁻¹ at each point, and then at infinity."""
+    shifted = at[:, None, None] * np.eye(len(A)) - A
+    found = np.linalg.inv(shifted)
+    # Refining makes the error small in each entry, however badly the states are scaled.
+    found += found @ (np.eye(len(A)) - shifted @ found)
+    return np.concatenate([found, np.zeros((1, *A.shape))])
+
+
+def values_at(model: Model, at: Array) -> Array:
+    """Return G at the points and at infinity."""
+    A, B, C, D = model
+    result: Array = (C @ _resolvents(A, at) @ B + D).ravel()
+    return result
 
 
 def values_and_slopes(model: Model, at: Array) -> tuple[Array, Array]:
     """Return G at the points and at infinity, and its derivative by each entry of A, B, C, D."""
     A, B, C, D = model
-    resolvents = np.linalg.inv(at[:, None, None] * np.eye(len(A)) - A)
-    resolvents = np.concatenate([resolvents, np.zeros((1, *A.shape))])
+    resolvents = _resolvents(A, at)
     count = len(resolvents)
     lefts = C @ resolvents, np.broadcast_to(np.eye(len(C)), (count, len(C), len(C)))
     rights = resolvents @ B, np.broadcast_to(np.eye(B.shape[1]), (count, B.shape[1], B.shape[1]))
@@ -66,7 +86,7 @@ def sensitivity(model: Model, at: Array) -> Array:
     return result
 
 
-def _radii(model: Model, written: Array, kept: Array | int) -> Array:
+def _radii(model: Model, written: Array, kept: int) -> Array:
     """Return how far rounding may have moved each entry."""
     entries = _flat(model)
     radii = unit(entries, kept) * np.where(written < kept, 0.5, LAST_PLACE)
@@ -80,7 +100,7 @@ def _radii(model: Model, written: Array, kept: Array | int) -> Array:
     return result
 
 
-def _reachable(model: Model, radii: Array, at: Array, wanted: Array) -> bool:
+def _reachable(model: Model, radii: Array, at: Array, wanted: Array, noise: Array) -> bool:
     """Search within the radii for a model with the wanted values, by damped Newton steps."""
     entries, free = _flat(model), np.flatnonzero(radii)
     directions = np.eye(len(entries))[:, free] * radii[free]
@@ -89,14 +109,13 @@ def _reachable(model: Model, radii: Array, at: Array, wanted: Array) -> bool:
     cuts = np.cumsum([matrix.size for matrix in model])[:-1]
     scale = sensitivity(model, at) + np.abs(wanted)
     scale = np.where(scale > 0, scale, 1.0)
-    scale[-model[3].size :] += np.abs(model[3]).ravel()
     moves, best, stalled = np.zeros(directions.shape[1]), np.inf, 0
     for _ in range(_ITERATIONS):
         parts = np.split(entries + directions @ moves, cuts)
         moved = [part.reshape(matrix.shape) for part, matrix in zip(parts, model, strict=True)]
         values, slopes = values_and_slopes(moved, at)
         error, slopes = (wanted - values) / scale, slopes @ directions / scale[:, None]
-        if np.abs(error).max() <= _RESIDUAL:
+        if (np.abs(error) <= _RESIDUAL + noise / scale).all():
             return True
         error, slopes = np.hstack([error.real, error.imag]), np.vstack([slopes.real, slopes.imag])
         size = float(np.linalg.norm(error))
@@ -122,41 +141,63 @@ def _bounded_step(slopes: Array, error: Array, moves: Array, damping: float) -> 
     return np.clip(result, -1, 1)
 
 
-def judge_rounding(
-    answer: Model, written: Array, truth: Model, natural: Callable[[], list[Model]], digits: int
-) -> bool | None:
-    """Say whether the answer is a rounded realization; None if its basis is too touchy to tell.
+class Comparison:
+    """An answer beside the truth, at points chosen from the true poles.
 
     Parameters
     ----------
-    written
-        The significant figures that each entry was written with.
     natural
         Gives other sensible realizations of the truth, to measure sensitivity by.
     """
-    at = sample_points(truth[0], answer[0])
-    wanted = values_and_slopes(truth, at)[0]
-    error = np.abs(values_and_slopes(answer, at)[0] - wanted)
-    last = 10.0 ** (1 - digits)
-    if (error > 2 * last * sensitivity(answer, at) + NOISE * np.abs(wanted).max()).any():
-        return False
 
-    def within(factor: float) -> bool:
-        usual = sensitivity(truth, at)
-        floor = NOISE * np.abs(wanted).max()
-        if (error <= factor * last * usual + floor).all():
-            return True
-        usual = np.max([usual, *(sensitivity(model, at) for model in natural())], axis=0)
+    def __init__(
+        self, answer: Model, truth: Model, poles: Array, natural: Callable[[], Sequence[Model]]
+    ) -> None:
+        self.answer, self.truth, self.natural = answer, truth, natural
+        self.at = sample_points(poles, answer[0])
+        self.wanted, self.usual = values_at(truth, self.at), sensitivity(truth, self.at)
+        self.error = np.abs(values_at(answer, self.at) - self.wanted)
+        self.noise = 1e-14 * self.usual + NOISE * np.abs(self.wanted).max() * (self.usual == 0)
+        self.own = sensitivity(answer, self.at)
+
+    @cached_property
+    def _largest_usual(self) -> Array:
+        found = np.max([self.usual, *(sensitivity(m, self.at) for m in self.natural())], axis=0)
         # In a dense basis, rounding in one channel leaks into a channel that is exactly zero.
-        usual = usual.reshape(-1, truth[3].size).max(axis=1).repeat(truth[3].size)
-        return bool((error <= factor * last * usual + floor).all())
+        width = self.truth[3].size
+        result: Array = found.reshape(-1, width).max(axis=1).repeat(width)
+        return result
 
-    # Figures beyond those asked for are taken at their word, unless G is itself right to the last.
-    long = written[written >= digits]
-    kept = np.clip(np.maximum(written, long.min() if len(long) else digits), digits, _FINEST)
-    decimals = (_flat(answer).real % 1).any() or (_flat(answer).imag % 1).any()
-    if decimals and _reachable(answer, _radii(answer, written, kept), at, wanted):
-        return True if within(_WORST_BASIS) else None
-    if decimals and (kept == digits).all():
-        return False
-    return _reachable(answer, _radii(answer, written, digits), at, wanted) and within(0.5)
+    def _within(self, sizes: Array, share: float) -> bool:
+        if (sizes <= share * self.usual + self.noise).all():
+            return True
+        return bool((sizes <= share * self._largest_usual + self.noise).all())
+
+    def _is_reachable(self, written: Array, kept: int, fixed: Array) -> bool:
+        radii = _radii(self.answer, written, kept)
+        radii[: fixed.size][fixed.ravel()] = 0
+        return _reachable(self.answer, radii, self.at, self.wanted, self.noise)
+
+    def is_far(self, digits: int) -> bool:
+        """Say whether the error is more than all the roundings together could cause."""
+        return bool((self.error > 2 * 10.0 ** (1 - digits) * self.own + self.noise).any())
+
+    def is_rounded(self, written: Array, digits: int, fixed: Array) -> bool | None:
+        """Say whether the answer is a rounded realization; None if its basis is too touchy to tell.
+
+        written holds the figures of each entry, and fixed marks the entries of A that are exact.
+        """
+        # Figures beyond those asked for are taken at their word, except in a sensible basis.
+        kept, last = int(np.clip(written.max(), digits, _FINEST)), 10.0 ** (1 - digits)
+        entries = _flat(self.answer)
+        if (entries.real % 1).any() or (entries.imag % 1).any():
+            if self._is_reachable(written, kept, fixed & (kept < _FINEST)):
+                share = _WORST_BASIS * last if kept < _FINEST else last / 100
+                return True if self._within(self.error, share) else None
+            if kept == digits:
+                return False
+        return (
+            self._is_reachable(written, digits, fixed)
+            and self._within(self.own, _SENSIBLE_BASIS)
+            and self._within(self.error, last)
+        )

@@ -36,7 +36,7 @@ class Slips(Generic[Problem]):
         """Yield each mistake that can arise, with an answer that it leads to."""
         for slip in self.all:
             with suppress(LsscError):
-                for answer in list(slip.make(problem)):
+                for answer in slip.make(problem):
                     yield slip, answer
 
     def find(self, problem: Problem, matches: Callable[[Any], bool]) -> Slip[Problem] | None:

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+import sympy as sp
+from scipy import signal
+from scipy.linalg import expm
+
+import lssc
+from lssc.check import discretization
+
+A, B, C, D = np.array([[0, 1], [-2, -3]]), np.array([[0], [1]]), np.array([[1, 0]]), np.array([[0]])
+PLANT, T = lssc.ss(A, B, C, D), 0.1
+Ad, Bd, *_ = signal.cont2discrete((A, B, C, D), T)
+P = np.array([[1, 2], [1, 3]])
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        (Ad, Bd, C, D),
+        (Ad, Bd),
+        ([[0.9909, 0.08611], [-0.1722, 0.7326]], [0.004528, 0.08611], C, 0),
+        (np.linalg.solve(P, Ad @ P), np.linalg.solve(P, Bd), C @ P, D),
+        PLANT.to_control().sample(T),
+        lssc.discretize(PLANT, "1/10").matrices,
+    ],
+)
+def test_right_answers(answer):
+    assert discretization(answer, PLANT, T)
+    assert discretization(answer, lssc.tf(PLANT), "1/10")
+
+
+def test_either_convention_for_tustins_state_is_right():
+    M = np.linalg.inv(np.eye(2) - A * T / 2)
+    balanced = M @ (np.eye(2) + A * T / 2), M @ B * T**0.5, T**0.5 * C @ M, C @ M @ B * T / 2
+    assert discretization(balanced, PLANT, T, "tustin")
+
+
+def test_a_symbolic_period():
+    integrator = lssc.ss([[0, 1], [0, 0]], [0, 1], [1, 0])
+    assert discretization(
+        ("[1 T; 0 1]", "[T*T/2; T]", [1, 0], 0), integrator, sp.Symbol("T", positive=True)
+    )
+    assert (
+        discretization(("[1 T; 0 1]", "[0; T]", [1, 0], 0), integrator, "T").slip == "euler-for-zoh"
+    )
+    assert discretization(("cosh(T) - sinh(T)", "1 - e^(-T)"), lssc.ss(-1, 1, 1), "T")
+
+
+@pytest.mark.parametrize(
+    ("answer", "slip"),
+    [
+        ((np.eye(2) + T * A, T * B), "euler-for-zoh"),
+        ((Ad, T * B), "input-not-integrated"),
+        ((Ad, Ad @ B), "input-not-integrated"),
+        ((Ad, B), "input-matrix-unchanged"),
+        (
+            (np.exp(A * T), np.linalg.solve(A, (np.exp(A * T) - np.eye(2)) @ B)),
+            "entrywise-exponential",
+        ),
+        ((expm(A), Bd), "period-forgotten"),
+        (signal.cont2discrete((A, B, C, D), T, "bilinear")[:4], "other-method"),
+        ((Ad, Bd * [[-1], [1]]), None),
+        ((Ad, [0.0045, 0.0861]), None),
+        ((Ad, Bd, C, 1), None),
+    ],
+)
+def test_wrong_answers(answer, slip):
+    verdict = discretization(answer, PLANT, T)
+    assert (verdict.correct, verdict.slip) == (False, slip)
+    assert verdict.hints
+    assert verdict.score < 1
+
+
+def test_credit_is_by_matrix():
+    verdict = discretization((Ad, 2 * Bd), PLANT, T)
+    assert (verdict.score, verdict.hints[0][:9]) == (0.5, "Check Bd,")
+    assert discretization((A, B, C, D), PLANT, T).score == 0
+
+
+def test_a_mistake_in_a_hidden_mode_counts():
+    hidden = lssc.ss(np.diag([-1, -2]), [1, 1], [1, 0])
+    right = lssc.discretize(hidden, T).to_numpy()
+    assert not discretization((right[0] * [1, 0.5], *right[1:]), hidden, T)
+
+
+def test_a_bad_problem_raises():
+    with pytest.raises(lssc.LsscError, match="positive"):
+        discretization(None, PLANT, 0)
