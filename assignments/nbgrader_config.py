@@ -14,4 +14,4 @@ c.IgnorePattern.pattern = r"\w*Warning: "
 c.Execute.skip_cells_with_tag = uuid4().hex
 
 # The stock sheet shows the hidden tests, runs students' HTML and needs the network.
-c.GenerateFeedback.exporter_class = "lssc.course.feedback.FeedbackExporter"
+c.GenerateFeedback.exporter_class = "lssc.course.sheets.FeedbackExporter"

@@ -1,7 +1,7 @@
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from lssc.course.feedback import feedback_sheet
+from lssc.course.sheets import feedback_sheet
 
 MARKUP = "<script>document.title = 'ran'</script><img src=x.png onerror=\"document.title = 'ran'\">"
 
