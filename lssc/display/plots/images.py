@@ -1,0 +1,58 @@
+"""Figures as SVG images with alt text, for a page that has no kernel."""
+
+import os
+import re
+from functools import partial
+from html import escape
+from io import StringIO
+from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
+
+from lssc.display.plots.descriptions import in_words
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+STATIC = "LSSC_STATIC"
+
+
+def is_static() -> bool:
+    """Say whether the output is bound for a page that will have no kernel."""
+    return os.environ.get(STATIC, "0") not in ("", "0")
+
+
+def image(svg: str, alt: str, style: str = "max-width:100%;height:auto") -> str:
+    """Wrap SVG as an image, so that its ids and styles stay out of the page."""
+    data = quote(svg[svg.index("<svg") :], safe=" =:/;,()'")
+    # In dark mode the book's theme would dim the image, and give it a grey border.
+    style += ";filter:none;padding:0;background:#fff"
+    return f'<img style="{style}" src="data:image/svg+xml,{data}" alt="{escape(alt)}">'
+
+
+def compact(svg: str) -> str:
+    """Drop the comments, the numbered groups' names and the digits that no screen can show."""
+    svg = re.sub(r'<!--.*?-->|<metadata>.*?</metadata>|(?<=<g) id="[^"]*_\d+"', "", svg, flags=re.S)
+    svg = re.sub(r' (d|x|y)="[^"]*"', lambda x: re.sub(r"(\.\d\d)\d+", r"\1", x[0]), svg)
+    return re.sub(r"\s+", " ", svg).replace("> <", "><")
+
+
+def figure_image(figure: "Figure") -> str:
+    import matplotlib
+
+    # With a fixed salt, what two frames have in common is the same text, and is stored once.
+    settings = {"svg.hashsalt": "lssc", "svg.fonttype": "path", "savefig.bbox": "standard"}
+    # Subplots that nothing lays out may have their labels outside the figure.
+    loose = not figure.get_layout_engine() and any(ax.get_subplotspec() for ax in figure.axes)
+    with matplotlib.rc_context(settings), StringIO() as file:  # type: ignore[arg-type]
+        figure.savefig(file, format="svg", bbox_inches="tight" if loose else None)
+        return image(compact(file.getvalue()), in_words(figure))
+
+
+def _bundle(figure: "Figure", **options: Any) -> dict[str, str]:
+    return {"text/html": figure_image(figure)}
+
+
+def describe_on_page(figure: Any) -> None:
+    """Have a book show the figure with alt text, where it would otherwise give a file's path."""
+    if is_static():
+        figure._repr_mimebundle_ = partial(_bundle, figure)

@@ -1,0 +1,76 @@
+"""The step response of a model, simulated, so that a model of any size can be plotted."""
+
+import math
+
+import numpy as np
+
+from lssc.algebra.decimals import as_complex
+from lssc.algebra.field import Array
+from lssc.display.plots.spans import Span, horizon, rate_of
+from lssc.display.plots.tables import Recording, Table, require_few
+from lssc.models.state_space import StateSpace
+from lssc.theory.eigenstructure import eigenvalues
+from lssc.theory.poles_and_zeros import poles
+from lssc.theory.simulation import simulate
+
+_EXACT_ORDER = 8
+_POINTS = 240
+_MOST_POINTS = 20_000
+
+
+def _poles(system: StateSpace, letter: str) -> list[complex]:
+    if system.order <= _EXACT_ORDER:
+        # Doubles would split a repeated integrator into a slow pair, and count hidden modes.
+        found = poles(system.evalf()) if letter == "y" else eigenvalues(system.evalf())
+        return [as_complex(pole) for pole in found]
+    values = np.linalg.eigvals(system.to_numpy()[0])
+    return list(np.where(abs(values) > 1e-7 * abs(values).max(), values, 0))
+
+
+class Stepped:
+    """The outputs, states or inputs after a unit step in one input."""
+
+    def __init__(self, system: StateSpace, column: int, letter: str) -> None:
+        self.discrete, self.letter = system.dt is not None, letter
+        A, B, C, D = system.to_numpy()
+        self.system = StateSpace(A, B, C, D, dt=1) if self.discrete else system
+        self.level = np.eye(system.shape[1])[column]
+        found = _poles(system, letter)
+        self.delay = found.count(0) * self.discrete
+        self.rates = {
+            rate_of(pole, self.discrete, found.count(pole) - 1)
+            for pole in found
+            if pole or not self.discrete
+        }
+
+    def span(self) -> Span:
+        growing = any(rate.growth > 0 for rate in self.rates)
+        return Span(0, horizon(self.rates, self.delay, self.discrete), growing)
+
+    def _grids(self, high: float) -> list[Array]:
+        """Return even grids from 0, since each of those needs just one matrix exponential."""
+        counts = {high: _POINTS}
+        for rate in self.rates:
+            halvings = math.floor(math.log2(max(-rate.growth * high / 12, 1)))
+            life = high / 2**halvings
+            count = int(max(32 * life / rate.cycle, 8 * life * abs(rate.growth))) + 2
+            counts[life] = min(max(counts.get(life, 0), count), _MOST_POINTS)
+        return [np.linspace(0, life, count) for life, count in counts.items()]
+
+    def _run(self, times: Array, x0: Array | None = None) -> tuple[Array, Array]:
+        with np.errstate(all="ignore"):
+            run = simulate(self.system, times, np.tile(self.level, (len(times), 1)), x0)
+        return getattr(run, self.letter), run.x
+
+    def table(self, low: float, high: float) -> Table:
+        if self.discrete:
+            require_few(high)
+            grids = [np.arange(math.floor(max(high, 0) + 1e-9) + 1.0)]
+        else:
+            grids = self._grids(high) if high > 0 else [np.zeros(1)]
+        runs = [self._run(times)[0] for times in grids]
+        if not self.discrete and 0 < low < high:
+            grids.append(np.linspace(low, high, _POINTS))
+            runs.append(self._run(grids[-1], self._run(np.array([0, low]))[1][-1])[0])
+        times, first = np.unique(np.concatenate(grids), return_index=True)
+        return Recording(times, np.vstack(runs)[first], self.discrete).table(low, high)
