@@ -26,6 +26,7 @@ sphinx:
     # and with a local MathJax, so that the site makes no outside request.
     extensions:
       - jupyter_book
+      - lssc.display.sliders.book # frames for sliders, and alt text for plots
       - myst_nb
       - sphinx-mathjax-offline
       - sphinx.ext.intersphinx
