@@ -1,6 +1,6 @@
 """Linear state-space systems, worked exactly."""
 
-from lssc import check, plants
+from lssc import check, plants, problems
 from lssc.algebra.symbols import k, s, t, z
 from lssc.display.diagrams import diagram
 from lssc.errors import LsscError
@@ -83,6 +83,7 @@ __all__ = [
     "partial_fractions",
     "plants",
     "poles",
+    "problems",
     "realize",
     "recursion",
     "resolvent",

@@ -1,0 +1,113 @@
+"""The kinds of answer: how each is asked for, and whether a value has that shape."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sympy import Symbol
+
+from lssc.algebra.reading import Reader, described
+from lssc.check.answers import Rejected, require_small, students_part, with_known_symbols
+from lssc.errors import LsscValueError
+from lssc.models.transfer import TransferFunction
+
+_KIND = re.compile(r"(number|list|matrix)|(formula|matrix) in ([sztk])|(function) of (.+)")
+_EXAMPLES = {
+    "s": "(2s + 1)/(s^2 + 7)",
+    "z": "2z/(z - 1/7)^2",
+    "t": "2 - t e^(-7t)",
+    "k": "2 - k (1/7)^k",
+}
+_ENTRIES = {"s": "1/(s + 7)", "z": "1/(z - 7)", "t": "t e^(-7t)", "k": "(1/7)^k"}
+
+
+@dataclass(frozen=True)
+class Blank:
+    """One named answer."""
+
+    name: str
+    shape: str
+    """number, list, matrix, formula, word or function."""
+    variable: str = ""
+    words: tuple[str, ...] = ()
+    """The choices for a word, or the parameters of a function."""
+
+    def with_suffix(self, suffix: str) -> "Blank":
+        gap = "_" if suffix[:1].isdigit() and self.name[-1].isdigit() else ""
+        return replace(self, name=self.name + gap + suffix)
+
+    @property
+    def description(self) -> str:
+        if self.shape == "word":
+            return "one of " + ", ".join(f'"{word}"' for word in self.words)
+        if self.shape == "function":
+            return f"a function of {', '.join(self.words)}"
+        noun = "list of numbers" if self.shape == "list" else self.shape
+        return f"a {noun}" + f" in {self.variable}" * bool(self.variable)
+
+    def example(self, typed: bool = False) -> str:
+        """Return a value of this shape as Python, or as it is typed into a box."""
+        quote = "" if typed else '"'
+        if self.shape == "formula":
+            return quote + _EXAMPLES[self.variable] + quote
+        if self.shape == "matrix":
+            entry = quote + _ENTRIES.get(self.variable, "1/7") + quote
+            return f"[1, {entry}; 0, 4]" if typed else f"[[1, {entry}], [0, 4]]"
+        seventh = f"{quote}1/7{quote}"
+        return {"number": seventh, "list": f"[4, {seventh}]"}.get(self.shape, "")
+
+    @property
+    def template(self) -> str:
+        if self.shape == "function":
+            return f"def {self.name}({', '.join(self.words)}):\n    return None"
+        return f"{self.name} = None  # {self.description}"
+
+    def fault(self, answer: Any, known: set[Symbol]) -> str | None:
+        """Say what keeps the value from being an answer of this kind, if anything does."""
+        if answer is None or answer is Ellipsis or (isinstance(answer, str) and not answer.strip()):
+            return f"{self.name} is still blank."
+        if self.shape in ("word", "function"):
+            fits = callable(answer) if self.shape == "function" else self._is_offered(answer)
+            return None if fits else f"{self.name} is {described(answer)}, not {self.description}."
+        try:
+            with students_part():
+                self._read(answer, known)
+        except Rejected as rejection:
+            return f"{self.name} should be {self.description}. {rejection.args[0].hints[0]}"
+        return None
+
+    def _is_offered(self, answer: Any) -> bool:
+        return isinstance(answer, str) and " ".join(answer.lower().split()) in map(
+            str.lower, self.words
+        )
+
+    def _read(self, answer: Any, known: set[Symbol]) -> None:
+        require_small(answer)
+        reader, variable = Reader(), Symbol(self.variable) if self.variable else None
+        if isinstance(answer, TransferFunction):
+            answer = answer.matrix
+        if self.shape == "matrix":
+            values = reader.table(answer, self.name, variable)[0].flat()
+        elif self.shape == "list":
+            values = reader.vector(answer, self.name)
+        else:
+            values = [reader.number(answer, self.name, variable)]
+        with_known_symbols(values, known | {variable} if variable else known)
+
+
+def read_blank(name: str, kind: str | Sequence[str]) -> Blank:
+    """Read one entry of a problem's `answers`."""
+    if not isinstance(name, str) or not name.isidentifier():
+        raise LsscValueError(f"An answer is called {name!r}, but needs a Python name.")
+    if isinstance(kind, list | tuple) and len(kind) > 1 and all(isinstance(x, str) for x in kind):
+        return Blank(name, "word", words=tuple(kind))
+    match = _KIND.fullmatch(kind) if isinstance(kind, str) else None
+    if match is None:
+        raise LsscValueError(
+            f'The kind of {name} is {described(kind)}, but must be "number", "list", "matrix", '
+            '"formula in t", "matrix in t" (or in s, z or k), "function of A, B", or a list of '
+            "words to choose from."
+        )
+    parameters = tuple(re.findall(r"\w+", match[5] or ""))
+    return Blank(name, match[1] or match[2] or match[4], match[3] or "", parameters)

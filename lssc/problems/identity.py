@@ -1,0 +1,58 @@
+"""From a student's id to the number of a variant."""
+
+import numbers
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from lssc.algebra.reading import described
+from lssc.errors import LsscValueError
+from lssc.problems.draws import hashed
+
+# Pasting brings these in unseen: a soft hyphen, zero-width and direction marks, and a BOM.
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
+_PLACEHOLDER = re.compile(
+    r"(type|enter|put)?(your|my)?(student)?id(goes)?(here)?|none|todo|changeme|replaceme|"
+)
+
+
+@dataclass(frozen=True)
+class VariantNumber:
+    """Stands in for an id, to run a whole notebook on the variants with this index."""
+
+    index: int
+
+
+def normalized(text: str) -> str:
+    """Return an id or a name without its letter case, Unicode form and surrounding spaces.
+
+    Examples
+    --------
+    >>> normalized("  Zoe\\u0308 ") == normalized("ZOË")
+    True
+    """
+    folded = unicodedata.normalize("NFKC", text.translate(_INVISIBLE)).casefold()
+    return unicodedata.normalize("NFKC", folded).strip()
+
+
+def read_id(student: object) -> str:
+    """Return the id in normal form, or say that it has yet to be typed."""
+    if isinstance(student, numbers.Integral) and not isinstance(student, bool):
+        return str(student)
+    if isinstance(student, str):
+        text = normalized(student)
+        if not _PLACEHOLDER.fullmatch(re.sub(r"[\W_]", "", text)):
+            return text
+    raise LsscValueError(
+        f"The student id is {described(student)}. Type your own id between the quotes at the top "
+        "of the notebook, run that cell, and then run this one again: the id picks your numbers."
+    )
+
+
+def variant_index(student: object, assignment: str, problem: str, size: int) -> int:
+    """Return which of the variants belongs to the student."""
+    if isinstance(student, VariantNumber):
+        return student.index % size
+    if not isinstance(assignment, str) or not assignment.strip():
+        raise LsscValueError(f"assignment is {described(assignment)}, but must be its name.")
+    return hashed(read_id(student), normalized(assignment), normalized(problem)) % size

@@ -1,0 +1,68 @@
+"""A problem's words, with its data set in them."""
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from string import Template
+from typing import Any
+
+from sympy import Expr, MatrixBase
+
+from lssc.algebra.printing import to_latex
+from lssc.algebra.reading import Reader, rows_of
+from lssc.errors import LsscValueError
+from lssc.models.typeset import Typeset
+from lssc.problems.blanks import Blank
+
+
+class _Text(Template):
+    # LaTeX has already taken the dollar sign and the braces.
+    delimiter = "@"
+
+
+def latex_of(value: Any) -> str:
+    """Return a model, a matrix, a formula or a number as LaTeX. Text stays as it is."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Typeset):
+        return value._tex()
+    reader = Reader()
+    if isinstance(value, Expr) and not isinstance(value, MatrixBase):
+        return to_latex(value)
+    if rows_of(value, "A datum")[1] == 0:
+        return to_latex(reader.number(value, "A datum"), reader.decimal)
+    return to_latex(reader.table(value, "A datum")[0], reader.decimal)
+
+
+def filled(text: str, data: Mapping[str, Any]) -> str:
+    """Put the LaTeX of each datum in place of its @name.
+
+    Examples
+    --------
+    >>> filled("Take $T = @T$.", {"T": 0.25})
+    'Take $T = 0.25$.'
+    """
+    template = _Text(text)
+    names = template.get_identifiers()
+    if missing := [name for name in names if name not in data]:
+        raise LsscValueError(
+            f"The text holds @{missing[0]}, but the data are {', '.join(data) or 'empty'}. "
+            "Write @@ for the sign itself."
+        )
+    return template.safe_substitute({name: latex_of(data[name]) for name in names})
+
+
+def format_note(blanks: Sequence[Blank], digits: int, typed: bool = False) -> str:
+    """Say what to give, in which format and how precisely: as Python, or typed into boxes."""
+    lines, shown = [], set()
+    for description, alike in groupby(blanks, lambda blank: blank.description):
+        group = list(alike)
+        names, example = ", ".join(f"`{x.name}`" for x in group), group[0].example(typed)
+        such = f", such as `{example}`" if example and example not in shown else ""
+        shown.add(example)
+        description = description.replace('"', "") if typed else description
+        lines.append(f"- {names}: {'each ' * (len(group) > 1)}{description}{such}")
+    note = "**Your answer**\n\n" + "\n".join(lines)
+    if any(blank.shape not in ("word", "function") for blank in blanks):
+        note += f"\n\nGive exact values, or at least {digits} significant figures."
+        note += "" if typed else " Fractions and formulas go in quotes."
+    return note

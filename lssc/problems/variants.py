@@ -1,0 +1,179 @@
+"""One variant of a problem: what the student sees, and how it is marked."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
+
+from sympy import Basic, Symbol
+
+import lssc
+from lssc.check.verdict import Verdict
+from lssc.errors import LsscTypeError, LsscValueError
+from lssc.models.state_space import StateSpace
+from lssc.models.transfer import TransferFunction
+from lssc.problems.functions import FunctionPart
+from lssc.problems.marking import Marked
+from lssc.problems.statements import filled, format_note
+
+if TYPE_CHECKING:
+    from lssc.problems.pools import Problem
+
+
+class Markdown(str):
+    """Text that a notebook shows as Markdown with mathematics."""
+
+    def _repr_markdown_(self) -> str:
+        return str(self)
+
+
+@dataclass(frozen=True, repr=False)
+class FormatReport:
+    """Whether answers can be read, which says nothing of whether they are right."""
+
+    faults: tuple[str, ...]
+
+    def __bool__(self) -> bool:
+        return not self.faults
+
+    def __repr__(self) -> str:
+        return "\n".join(self.faults) or "Well-formed. This does not say whether it is right."
+
+    def _ipython_display_(self) -> None:
+        # nbgrader gives full marks to a test cell that ends in an object, so none is left.
+        print(self)
+
+
+def _symbols(value: Any) -> set[Symbol]:
+    if isinstance(value, StateSpace):
+        return {x for matrix in value.matrices for x in matrix.free_symbols}
+    if isinstance(value, TransferFunction):
+        return set(value.matrix.free_symbols)
+    return set(value.free_symbols) if isinstance(value, Basic) else set()
+
+
+class Variant:
+    """A problem with its numbers. A notebook shows it as its statement.
+
+    Every method that takes or returns answers has them in the order of `answers`.
+
+    Examples
+    --------
+    >>> from lssc.problems import get
+    >>> question = get("controllable-form").variant(0)
+    >>> question.check_format([[0, 1], [2, 3]], [0, 1], [1, 0], None)
+    D is still blank.
+    """
+
+    problem: "Problem"
+    index: int
+    given: SimpleNamespace
+    """The data, as models and numbers: `given.G`."""
+    answers: tuple[str, ...]
+    """The names of the answers, with their suffix."""
+
+    def __init__(
+        self, problem: "Problem", index: int, data: Mapping[str, Any], suffix: str = ""
+    ) -> None:
+        if not isinstance(suffix, str) or not f"x{suffix}".isidentifier():
+            raise LsscValueError(f"suffix is {suffix!r}, but must be text that can end a name.")
+        self.problem, self.index, self.given = problem, index, SimpleNamespace(**data)
+        self._blanks = tuple(blank.with_suffix(suffix) for blank in problem._blanks)
+        self.answers = tuple(blank.name for blank in self._blanks)
+        self._own_names = tuple(blank.name for blank in problem._blanks)
+        self._built: tuple[object, tuple[Marked, ...]] = (None, ())
+
+    def __repr__(self) -> str:
+        return str(self.statement)
+
+    def _repr_markdown_(self) -> str:
+        return str(self.statement)
+
+    @property
+    def statement(self) -> str:
+        """The question in Markdown, with the format and precision of its answers."""
+        return Markdown(f"{self._question()}\n\n{format_note(self._blanks, self.problem._digits)}")
+
+    def _question(self) -> str:
+        return filled(self.problem._text, vars(self.given))
+
+    def template(self) -> str:
+        """Return Python that leaves each answer blank."""
+        return "\n".join(blank.template for blank in self._blanks)
+
+    def check_format(self, *answers: Any) -> FormatReport:
+        """Say whether the answers can be read, without marking them. True if they can."""
+        self._named(answers)
+        known = {x for value in vars(self.given).values() for x in _symbols(value)}
+        known = {x for x in known if x.name not in ("s", "z", "t", "k")}
+        faults = (x.fault(answer, known) for x, answer in zip(self._blanks, answers, strict=True))
+        return FormatReport(tuple(filter(None, faults)))
+
+    def check(self, *answers: Any) -> Verdict:
+        """Mark the answers, with credit by part and follow-through."""
+        named, parts, digits = self._named(answers), self._parts(), self.problem._digits
+        if len(parts) == 1:
+            return parts[0].check(named, digits)
+        return lssc.check.parts(
+            {self._label(part): (part.check(named, digits), part.weight) for part in parts}
+        )
+
+    def model_answer(self) -> tuple[Any, ...]:
+        """Return a right value for each answer."""
+        named = {name: x for part in self._parts() for name, x in part.model_answer().items()}
+        return tuple(named[name] for name in self._own_names)
+
+    def wrong_answers(self) -> Iterator[tuple[str, tuple[Any, ...]]]:
+        """Yield the name of each known mistake, with the answers of a student who made only it."""
+        right = self._named(self.model_answer())
+        for part in self._parts():
+            for slip, named in part.wrong_answers():
+                yield slip, tuple({**right, **named}.values())
+
+    def solution_code(self, variable: str) -> str:
+        """Return Python that answers every variant rightly, if `variable` holds the variant."""
+        parts = self._parts()
+        if len(parts) == 1 and isinstance(parts[0], FunctionPart):
+            return parts[0].source(self.answers[0])
+        names = ", ".join(self.answers) if len(self.answers) > 1 else f"({self.answers[0]},)"
+        return f"{names} = {variable}.model_answer()"
+
+    def solution(self) -> str:
+        """Return the worked solution in Markdown."""
+        parts = self._parts()
+        heads = (f"**Finding `{self._label(x)}`**\n\n" * (len(parts) > 1) for x in parts)
+        data = vars(self.given)
+        return Markdown(
+            "\n\n".join(head + x.working(data) for head, x in zip(heads, parts, strict=True))
+        )
+
+    def _label(self, part: Marked) -> str:
+        return ", ".join(self.answers[self._own_names.index(name)] for name in part.names)
+
+    def _named(self, answers: tuple[Any, ...]) -> dict[str, Any]:
+        if len(answers) != len(self.answers):
+            raise LsscTypeError(
+                f"{len(answers)} values arrived, but the answers are {', '.join(self.answers)}: "
+                "pass each of them, in that order."
+            )
+        return dict(zip(self._own_names, answers, strict=True))
+
+    def _parts(self) -> tuple[Marked, ...]:
+        scheme, name = self.problem._scheme, self.problem.name
+        if scheme is None:
+            raise LsscValueError(
+                f"{name} has no marking scheme here. Its author sets one with mark_by, usually "
+                "among the hidden tests."
+            )
+        if self._built[0] is not scheme:
+            parts = scheme(self.given)
+            if not isinstance(parts, list | tuple) or not all(isinstance(x, Marked) for x in parts):
+                raise LsscTypeError(f"The scheme of {name} must return a list of parts.")
+            marked = [answer for part in parts for answer in part.names]
+            if sorted(marked) != sorted(self._own_names):
+                raise LsscValueError(
+                    f"The parts of {name} mark {', '.join(marked) or 'nothing'}, but its answers "
+                    f"are {', '.join(self._own_names)}: each needs exactly one part."
+                )
+            self._built = scheme, tuple(parts)
+        return self._built[1]
