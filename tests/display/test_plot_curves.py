@@ -122,6 +122,8 @@ def test_discretizations_agree_with_scipy(name, method):
     [
         ("1/(s + 0.01)", 400, 800),
         ("1/((s + 2)(s + 5000))", 2, 4),
+        ("1/((s + 1)(s + 1.1)(s + 1.2)(s + 1.3))", 8, 14),
+        ("1/(s + 1)^12", 20, 35),
         ("1/(s - 4)", 0.5, 1.5),
         ("1/(s^2 + 9)", 6, 15),
         ("1/(s^2 + 0.0001s + 1)", 30, 300),
@@ -141,6 +143,13 @@ def test_a_long_delay_before_a_fast_pole_does_not_overflow():
     t, y = data(plot(lssc.response(lssc.tf([50.5], [1, 50.5]), "step(t - 40)")))
     assert t[-1] > 41
     assert np.allclose(y, 1 - np.exp(-50.5 * np.maximum(t - 40, 0)))
+
+
+def test_a_signal_that_overflows_or_is_zero_still_draws():
+    ax = plot("1/(s - 1)", t=1000)
+    ax.figure.canvas.draw()
+    assert np.isfinite(ax.get_ylim()).all()
+    assert plot(lssc.response(SYSTEM, 0)).get_ylim()[1] > 0.5
 
 
 def test_the_fastest_oscillation_is_resolved():

@@ -76,6 +76,8 @@ def _draw_panel(ax: "Axes", curves: list[Curve], line: Timeline) -> None:
             draw_line(ax, curve.t, curve.y, pen, label, trace.role == "held")
         impulses += [(impulse, pen) for impulse in curve.impulses]
     draw_impulses(ax, impulses, max(map(abs, _extremes(curves))))
+    if not impulses and not ax.dataLim.intervaly.any():
+        ax.update_datalim([(line.low, -1), (line.low, 1)])
     ax.axhline(0, color=GREY, lw=0.8, zorder=1)
     ax.autoscale_view()
     _keep_in_view(ax, curves)

@@ -16,6 +16,8 @@ _MOST_STEMS = 160
 
 def real_parts(values: Array) -> list[tuple[str, Array]]:
     """Return the values, or their real and imaginary parts if they are truly complex."""
+    # Matplotlib's own arithmetic overflows near the largest double.
+    values = np.where(np.isfinite(values) & (abs(values.real) < 1e150), values, np.nan)
     sizes = np.nan_to_num(abs(values.imag)), np.nan_to_num(abs(values))
     if sizes[0].max(initial=0) <= 1e-9 * sizes[1].max(initial=0):
         return [("", values.real)]

@@ -103,10 +103,12 @@ def draw_portrait(subjects: dict[str, Subject], ax: Any, t: Any) -> list["Axes"]
         _require_plane(len(trace.names), line.tables[0].values)
     (one,) = panels(ax, 1, square=True)
     for trace, line in paths:
-        x, own, span = line.tables[0].values.real, next_pen(one), line.spans[0]
+        x, own, span = real_parts(line.tables[0].values)[0][1], next_pen(one), line.spans[0]
         _draw_path(one, x, trace.signals.discrete, own, trace.label)
         one.plot(*x[-1 if span.end < span.start else 0], "o", color=own.colour, zorder=4)
     alone = not one.has_data()
+    if not alone and not one.dataLim.get_points().any():
+        one.update_datalim([(-1, -1), (1, 1)])
     one.axhline(0, color=GREY, lw=0.8, zorder=1)
     one.axvline(0, color=GREY, lw=0.8, zorder=1)
     for system in systems:

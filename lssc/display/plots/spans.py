@@ -44,9 +44,13 @@ def rate_of(pole: complex, discrete: bool, power: int = 0) -> Rate:
     return Rate(0.0 if on_boundary else exponent.real, abs(exponent.imag), power)
 
 
-def _duration(rate: Rate) -> float:
+def _duration(rate: Rate, rates: list[Rate]) -> float:
     if rate.growth < 0:
-        return min((5 + 2 * rate.power) / -rate.growth, _MOST_CYCLES * rate.cycle)
+        # Poles close together settle as slowly as a repeated one.
+        others = {x[:2] for x in rates if x.growth <= rate.growth} - {rate[:2]}
+        near = sum(abs(rate.growth / complex(x, w - rate.frequency)) ** 2 for x, w in others)
+        constants = 5 + 2 * rate.power + 1.5 * min(near, 8)
+        return min(constants / -rate.growth, _MOST_CYCLES * rate.cycle)
     return 5 * rate.cycle if rate.frequency else 0.0
 
 
@@ -59,7 +63,7 @@ def horizon(rates: Iterable[Rate], last_switch: float, discrete: bool) -> float:
         if fastest.frequency:
             length = min(max(length, 3 * fastest.cycle), 2 * length, _MOST_CYCLES * fastest.cycle)
     else:
-        length = max(map(_duration, rates), default=0.0)
+        length = max((_duration(rate, rates) for rate in rates), default=0.0)
         steady = sorted({rate.frequency for rate in rates if rate.frequency and not rate.growth})
         if len(steady) > 1:
             beat = 2 * math.pi / max(min(np.diff(steady)), steady[0] / _MOST_CYCLES)

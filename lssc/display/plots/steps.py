@@ -6,6 +6,7 @@ import numpy as np
 
 from lssc.algebra.decimals import as_complex
 from lssc.algebra.field import Array
+from lssc.algebra.limits import CLOSED_FORM_ORDER
 from lssc.display.plots.spans import Span, horizon, rate_of
 from lssc.display.plots.tables import Recording, Table, require_few
 from lssc.models.state_space import StateSpace
@@ -13,13 +14,12 @@ from lssc.theory.eigenstructure import eigenvalues
 from lssc.theory.poles_and_zeros import poles
 from lssc.theory.simulation import simulate
 
-_EXACT_ORDER = 8
 _POINTS = 240
 _MOST_POINTS = 20_000
 
 
 def _poles(system: StateSpace, letter: str) -> list[complex]:
-    if system.order <= _EXACT_ORDER:
+    if system.order <= CLOSED_FORM_ORDER:
         # Doubles would split a repeated integrator into a slow pair, and count hidden modes.
         found = poles(system.evalf()) if letter == "y" else eigenvalues(system.evalf())
         return [as_complex(pole) for pole in found]
@@ -38,7 +38,7 @@ class Stepped:
         found = _poles(system, letter)
         self.delay = found.count(0) * self.discrete
         self.rates = {
-            rate_of(pole, self.discrete, found.count(pole) - 1)
+            rate_of(pole, self.discrete, min(found.count(pole), CLOSED_FORM_ORDER) - 1)
             for pole in found
             if pole or not self.discrete
         }

@@ -51,7 +51,8 @@ class Recording:
         if times[-1] < times[0]:
             times, values = times[::-1], values[::-1]
         slack = 1e-9 * (1 if self.discrete else high - low)
-        first, last = times.searchsorted([low - slack, high + slack]).tolist()
+        first = int(times.searchsorted(low - slack))
+        last = int(times.searchsorted(high + slack, side="right"))
         if not self.discrete and last > 0 and first < len(times):
             # One sample more on each side carries the line to the edge of the picture.
             first, last = max(first - 1, 0), last + 1
