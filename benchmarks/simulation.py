@@ -36,7 +36,7 @@ def simulation(library, n, steps):
 
     work(*problem(2, 10))
     given = problem(n, steps)
-    return lambda: work(*given), np.ravel
+    return lambda: work(*given), lambda y: np.array(y, float).ravel()
 
 
 def recursion(model, u, kind):

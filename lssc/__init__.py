@@ -1,8 +1,11 @@
 """Linear state-space systems, worked exactly."""
 
-from lssc import check, plants, problems
+from lssc import check, explorers, plants, problems
 from lssc.algebra.symbols import k, s, t, z
+from lssc.display.derivations import explain
 from lssc.display.diagrams import diagram
+from lssc.display.plots import plot
+from lssc.display.sliders import explore
 from lssc.errors import LsscError
 from lssc.models.equations import Equation
 from lssc.models.graph import FlowGraph
@@ -65,6 +68,9 @@ __all__ = [
     "eigenvectors",
     "equation",
     "euler_recursion",
+    "explain",
+    "explore",
+    "explorers",
     "feedback",
     "final_value",
     "flow_graph",
@@ -82,6 +88,7 @@ __all__ = [
     "parallel",
     "partial_fractions",
     "plants",
+    "plot",
     "poles",
     "problems",
     "realize",

@@ -7,6 +7,7 @@ from sympy.polys.matrices import DomainMatrix
 from lssc.algebra.field import Array, Field, Rationals, as_array, whole
 from lssc.algebra.linear import krylov, scaled
 from lssc.algebra.polynomial import Polynomial
+from lssc.algebra.working import note
 
 
 def characteristic(field: Field, A: Array) -> Polynomial:
@@ -33,6 +34,7 @@ def adjugate_terms(field: Field, A: Array, B: Array, determinant: Polynomial) ->
     terms = [B]
     for c in determinant.coefficients[1:-1]:
         terms.append(field.product(A, terms[-1]) + scaled(B, c))
+    note("adjugate", field=field, A=A, B=B, determinant=determinant, terms=terms[: len(A)])
     return terms[: len(A)]
 
 
@@ -51,4 +53,5 @@ def numerators(
     for index in np.ndindex(D.shape):
         if D[index]:
             result[index] += determinant * D[index]
+    note("numerators", field=field, model=(A, B, C, D), determinant=determinant, tops=result)
     return result

@@ -10,6 +10,7 @@ from typing import Any
 from lssc.algebra.field import Field
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.roots import Root, roots_of
+from lssc.algebra.working import note
 
 
 @dataclass(frozen=True)
@@ -77,4 +78,6 @@ class Denominator:
                 found[id(root.theta)] = tuple(
                     _convolve(root.local, series, weights, n) for n in powers
                 )
-        return Expansion(direct, tuple(Pole(r, found[id(r.theta)]) for r in self.roots))
+        result = Expansion(direct, tuple(Pole(r, found[id(r.theta)]) for r in self.roots))
+        note("expansion", numerator=numerator, denominator=self, expansion=result)
+        return result

@@ -9,6 +9,7 @@ from lssc.algebra.fields import field_for
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.ratio import Ratio
 from lssc.algebra.roots import Root, roots_of
+from lssc.algebra.working import note
 from lssc.models.state_space import StateSpace, from_arrays
 from lssc.models.transfer import TransferFunction, single_ratio
 from lssc.theory.blocks import ordered
@@ -57,6 +58,7 @@ def cascade_form(G: TransferFunction, poles: Any) -> StateSpace:
     """Chain the sections, each in controllable form, numbering the states from the output."""
     parts = sections(G, poles)
     field = parts[0].den.field
+    note("sections", sections=parts)
     result, *rest = (controllable_arrays(field, as_array([part], (1, 1))) for part in parts)
     for section in rest:
         result = in_series(field, result, section, output_first=True)

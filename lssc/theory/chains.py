@@ -13,6 +13,7 @@ from lssc.algebra.field import Array, Field, as_array
 from lssc.algebra.linear import echelon, inverse, null_space, scaled
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.roots import Root, roots_of
+from lssc.algebra.working import note
 from lssc.models.state_space import StateSpace, from_tables, over_field
 from lssc.theory.blocks import chain_block, ordered, stacked
 
@@ -92,7 +93,9 @@ def chains_of(field: Field, A: Array) -> dict[Root, list[Chain]]:
             (factor,) = error.args
             factors = [part for f in factors for part in (f.gcd(factor), f // f.gcd(factor))]
         else:
-            return {root: found[id(root.theta)] for root in roots}
+            chains = {root: found[id(root.theta)] for root in roots}
+            note("chains", field=field, A=A, determinant=determinant, chains=chains)
+            return chains
 
 
 def jordan_form(
@@ -109,4 +112,6 @@ def jordan_form(
             blocks.append(chain_block(placed, rows, columns, pairs, eigenvectors=True))
     whole = stacked(blocks, D.shape[1], n + len(D))
     matrices = (whole.A, whole.rows, whole.columns[n:, :], field.matrix(D))
-    return from_tables(matrices, system.dt, system.decimal), whole.columns[:n, :], found
+    result, P = from_tables(matrices, system.dt, system.decimal), whole.columns[:n, :]
+    note("basis", original=system, system=result, P=P)
+    return result, P, found

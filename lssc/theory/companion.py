@@ -5,6 +5,7 @@ import numpy as np
 from lssc.algebra.field import Array, Field, as_array
 from lssc.algebra.printing import fraction
 from lssc.algebra.ratio import Ratio, common_denominator
+from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, from_arrays
 from lssc.models.time_base import frequency_variable
@@ -48,6 +49,7 @@ def controllable_arrays(field: Field, found: Array) -> list[Array]:
         for i in range(outputs):
             rest = found[i, j].over(den) - den * D[i, j]
             C[i, j::inputs] = [rest[power] for power in range(den.degree)]
+    note("companion", field=field, ratios=found, den=den, model=[A, B, C, D])
     return [A, B, C, D]
 
 

@@ -9,6 +9,7 @@ from lssc.algebra.field import Array, Field, as_array
 from lssc.algebra.fields import field_for
 from lssc.algebra.linear import scaled
 from lssc.algebra.ratio import Ratio
+from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.base import Model
 from lssc.models.importing import imported
@@ -59,6 +60,7 @@ def _operand(given: Any, other: Any, size: Callable[[System], int] | None) -> Sy
 
 def _require(fits: bool, a: System, b: System, need: str) -> None:
     shared_time(a.dt, b.dt)
+    note("operands", a=a, b=b)
     if not fits:
         sizes = [f"{m.shape[1]} in and {m.shape[0]} out" for m in (a, b)]
         raise LsscValueError(f"The first model has {sizes[0]}, the second {sizes[1]}: {need}.")

@@ -13,6 +13,7 @@ from lssc.algebra.field import Array, Field
 from lssc.algebra.fields import arrays_of
 from lssc.algebra.printing import to_text
 from lssc.algebra.reading import Reader
+from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact, from_arrays, over_field
 from lssc.models.time_base import frequency_variable, shared_time
@@ -50,6 +51,7 @@ def transform(system: Any, P: Any, *, inverse: bool = False) -> StateSpace:
         )
     if inverse:
         forward, back = back, forward
+    note("change", field=field, forward=forward, back=back)
     times = field.product
     matrices = [times(back, times(A, forward)), times(back, B), times(C, forward), D]
     return from_arrays(field, matrices, system.dt)
@@ -132,6 +134,7 @@ def similarity(first: Any, second: Any) -> ImmutableMatrix:
             if found is None:
                 raise _not_similar("their hidden modes are tied to the other states differently")
             P = found.T if mine is one else found
+            note("similarity", field=field, test=name, matrices=reach)
     if P is None:
         P = _by_search(field, one, two)
     elif any((field.product(one[0], P) - field.product(P, two[0])).flat):

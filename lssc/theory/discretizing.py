@@ -16,6 +16,7 @@ from lssc.algebra.ratio import Ratio
 from lssc.algebra.reading import Reader, one_of
 from lssc.algebra.roots import Root, roots_of
 from lssc.algebra.symbols import t
+from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact, from_arrays, from_tables, over_field
 from lssc.models.time_base import read_dt, time_name
@@ -27,24 +28,25 @@ from lssc.theory.recovery import as_model, as_transfer, transfer_function
 from lssc.theory.transition import DOUBLES_ABOVE, is_numeric, value_at
 
 METHODS = ("zoh", "euler", "backward", "tustin", "foh", "matched")
-_WEIGHT = {"euler": S.Zero, "backward": S.One, "tustin": Rational(1, 2)}
+WEIGHT = {"euler": S.Zero, "backward": S.One, "tustin": Rational(1, 2)}
 """The share of the newer sample in each rule for the area under one step."""
 
 
 def _no_inverse(method: str, period: Expr) -> LsscValueError:
     return LsscValueError(
-        f"The model has a pole at {to_text(1 / (_WEIGHT[method] * period))}, which the {method} "
+        f"The model has a pole at {to_text(1 / (WEIGHT[method] * period))}, which the {method} "
         f"rule sends to infinity at T = {to_text(period)}. Use another period."
     )
 
 
 def _by_rule(system: StateSpace, period: Expr, dt: Expr, method: str, decimal: bool) -> StateSpace:
     field, (A, B, C, D) = over_field(system, period, decimal=decimal)
-    T, weight, times = field.element(period), field.element(_WEIGHT[method]), field.product
+    T, weight, times = field.element(period), field.element(WEIGHT[method]), field.product
     identity = field.identity(len(A))
     solved = linear.inverse(field, identity - linear.scaled(A, weight * T))
     if solved is None:
         raise _no_inverse(method, period)
+    note("rule", field=field, solved=solved)
     Ad = times(solved, identity + linear.scaled(A, (1 - weight) * T))
     Bd = linear.scaled(times(solved, B), T)
     return from_arrays(
@@ -57,7 +59,7 @@ def _by_substitution(
 ) -> TransferFunction:
     """Put s = (z − 1)/(T·(wz + 1 − w)). This needs no realization, so a PID law works too."""
     field, found = ratios(G, period, decimal=decimal)
-    T, weight = field.element(period), field.element(_WEIGHT[method])
+    T, weight = field.element(period), field.element(WEIGHT[method])
     top, bottom = Polynomial(field, [1, -1]), Polynomial(field, [weight * T, (1 - weight) * T])
 
     def mapped(ratio: Ratio) -> Ratio:
@@ -86,6 +88,7 @@ def by_hold(system: StateSpace, period: Expr, dt: Expr, ramp: bool, decimal: boo
     def motion(columns: slice, integrations: int) -> ImmutableMatrix:
         chosen = tops[:, columns]
         found = [inverter(top.shifted(1 + ramp - integrations)) for top in chosen.flat]
+        note("motion", matrix=ImmutableMatrix(*chosen.shape, found), integrations=integrations)
         return ImmutableMatrix(*chosen.shape, found)
 
     def after_one_period(matrix: ImmutableMatrix) -> ImmutableMatrix:
@@ -108,8 +111,8 @@ def by_hold(system: StateSpace, period: Expr, dt: Expr, ramp: bool, decimal: boo
 
 def _in_doubles(system: StateSpace, T: float, dt: Expr, method: str) -> StateSpace:
     A, B, C, D = system.to_numpy()
-    if method in _WEIGHT:
-        weight, identity = float(_WEIGHT[method]), np.eye(len(A))
+    if method in WEIGHT:
+        weight, identity = float(WEIGHT[method]), np.eye(len(A))
         if np.linalg.matrix_rank(identity - weight * T * A) < len(A):
             raise _no_inverse(method, Float(T))
         solved = np.linalg.inv(identity - weight * T * A)
@@ -143,6 +146,7 @@ def _matched(G: TransferFunction, period: Expr, dt: Expr, decimal: bool) -> Tran
         ]
         for p in (ratio.num, ratio.den)
     ]
+    note("images", zeros=sides[0], poles=sides[1])
     lowest = [next((c for c in p.values()[::-1] if c != 0), S.Zero) for p in (ratio.num, ratio.den)]
     images = [c for side in sides for _, image in side for c in image]
     field = field_for([period, *lowest, *images], decimal, formal=True)
@@ -204,12 +208,13 @@ def discretize(model: Any, T: Any, method: str = "zoh") -> StateSpace | Transfer
         return companion_form(G, "last-row") if isinstance(model, StateSpace) else G
     if not isinstance(model, StateSpace):
         G = as_transfer(model)
-        if method in _WEIGHT:
+        if method in WEIGHT:
             return _by_substitution(G, period, dt, method, decimal)
         sampled = by_hold(as_state_space(G), period, dt, method == "foh", decimal)
+        note("sampled", system=sampled)
         return transfer_function(sampled, cancel=G.shape != (1, 1))
     if decimal and model.order > DOUBLES_ABOVE and period.is_number and is_numeric(model):
         return _in_doubles(model, float(period), dt, method)
-    if method in _WEIGHT:
+    if method in WEIGHT:
         return _by_rule(model, period, dt, method, decimal)
     return by_hold(model, period, dt, method == "foh", decimal)

@@ -35,7 +35,7 @@ def real_fractions(pole: Pole, variable: Symbol) -> list[tuple[Expr, Expr]]:
         block = chain_block((root, 1), root.local.identity(size)[:, -1:], columns, "companion")
         tops = [block.columns[2 * i + 1] * variable + block.columns[2 * i] for i in range(size)]
         base = variable**2 - block.A[1, 1] * variable - block.A[1, 0]
-    return [(top, base ** (size - i)) for i, top in enumerate(tops) if top != 0]
+    return [(top, base ** (size - i)) for i, top in enumerate(tops)]
 
 
 def written_fraction(top: Expr, bottom: Expr, tex: bool, decimal: bool) -> str:
@@ -95,6 +95,8 @@ def partial_fractions(G: Any, *, tol: Any = None) -> PartialFractions:
         for member, value in enumerate(pole.root.numbers(pole.root.theta))
         for j, c in reversed(list(enumerate(pole.residues)))
     ]
-    fractions = [part for pole in expansion.poles for part in real_fractions(pole, variable)]
+    fractions = [
+        part for pole in expansion.poles for part in real_fractions(pole, variable) if part[0] != 0
+    ]
     direct = handed(S(expansion.direct.expression(variable)), G.decimal)
     return PartialFractions(direct, tuple(terms), tuple(fractions), G.decimal)

@@ -11,6 +11,7 @@ from lssc.algebra.field import Array, Field, as_array
 from lssc.algebra.ratio import read_ratio
 from lssc.algebra.reading import Reader
 from lssc.algebra.symbols import s, t
+from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, over_field
 from lssc.theory.conditions import read_conditions
@@ -85,6 +86,7 @@ def initial_state(
             sides.append(field.array(ImmutableMatrix(values[j])) - times(C, forced) - times(D, now))
         forced = times(A, forced) + times(B, now)
     seen, onward = np.vstack(rows), linear.power(field, A, -first)
+    note("state", field=field, seen=seen, sides=np.vstack(sides), first=first, onward=onward)
     earliest = linear.solution(field, seen, np.vstack(sides))
     if earliest is None:
         raise LsscValueError(
@@ -96,4 +98,5 @@ def initial_state(
             f"These values fix only {linear.rank(field, seen)} of the {n} states. Give more of "
             "them; if the model is not observable, no number of them is enough."
         )
+    note("earliest", state=earliest)
     return handed_matrix(field.matrix(times(onward, earliest)), field.decimal)

@@ -15,6 +15,7 @@ from lssc.algebra.printing import to_text
 from lssc.algebra.ratio import Ratio, constants, read_ratio
 from lssc.algebra.roots import factors_of
 from lssc.algebra.symbols import k, s, t, z
+from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.theory.gates import not_before
 from lssc.theory.signals import Delayed
@@ -112,6 +113,7 @@ def in_time(ratios: dict[Expr, Ratio], discrete: bool, time: Expr | None = None)
     for delay, ratio in ratios.items():
         if discrete:
             ratio, delay = without_advance(ratio, delay)
+        note("inversion", ratio=ratio, delay=delay)
         inverter = Inverter(ratio.den, discrete=discrete, time=time - delay)
         terms.append(switched(inverter(ratio.num), delay, time))
     return Add(*terms)

@@ -8,6 +8,7 @@ from lssc.algebra.field import as_array
 from lssc.algebra.linear import echelon
 from lssc.algebra.printing import to_text
 from lssc.algebra.ratio import common_denominator
+from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, from_tables
 from lssc.models.transfer import TransferFunction
@@ -40,6 +41,7 @@ def modal_form(G: TransferFunction, poles: Any, pairs: str, gilbert: bool = Fals
         # A residue of rank r is r columns times r rows, and needs r states.
         residue = as_array((entry[0] for entry in residues), G.shape)
         rows, pivots = echelon(root.local, residue)
+        note("residue", root=root, residue=residue, columns=residue[:, pivots], rows=rows)
         for i, pivot in enumerate(pivots):
             blocks.append(chain_block(placed, rows[[i]], residue[:, [pivot]], pairs))
     whole = stacked(blocks, inputs, outputs)

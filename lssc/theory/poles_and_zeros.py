@@ -53,7 +53,7 @@ def poles(model: Any) -> list[Expr]:
     return [handed(value, polynomial.field.decimal) for value in root_values(polynomial)]
 
 
-def _zero_polynomial(field: Field, found: Array) -> Polynomial:
+def zero_polynomial(field: Field, found: Array) -> Polynomial:
     """Return the common factor of the largest nonzero minors, each over the pole polynomial."""
     if 1 in found.shape:
         return reduce(Polynomial.gcd, (ratio.num for ratio in found.flat))
@@ -88,7 +88,7 @@ def zeros(model: Any) -> list[Expr]:
     [1]
     """
     field, found = ratios(transfer_function(model))
-    return [handed(value, field.decimal) for value in root_values(_zero_polynomial(field, found))]
+    return [handed(value, field.decimal) for value in root_values(zero_polynomial(field, found))]
 
 
 def _steady(ratio: Ratio, point: Any) -> Expr:

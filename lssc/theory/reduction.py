@@ -4,6 +4,7 @@ import numpy as np
 
 from lssc.algebra.field import Array, Field
 from lssc.algebra.linear import echelon, is_surely_full, krylov
+from lssc.algebra.working import note
 from lssc.models.state_space import StateSpace, from_arrays, over_field
 from lssc.models.transfer import TransferFunction
 from lssc.theory.companion import controllable_arrays, proper_ratios, transposed
@@ -28,7 +29,9 @@ def _reachable_part(field: Field, model: list[Array]) -> list[Array]:
     A, B, C, D = model
     basis, pivots = reachable(field, A, B)
     # In echelon form, a reachable state's coordinates are its entries at the pivots.
-    return [field.product(A[pivots], basis.T), B[pivots], field.product(C, basis.T), D]
+    kept = [field.product(A[pivots], basis.T), B[pivots], field.product(C, basis.T), D]
+    note("reduction", field=field, model=model, basis=basis, kept=kept)
+    return kept
 
 
 def _observable_part(field: Field, model: list[Array]) -> list[Array]:

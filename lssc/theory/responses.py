@@ -18,6 +18,7 @@ from lssc.algebra.field import Array
 from lssc.algebra.ratio import common_denominator, read_ratio
 from lssc.algebra.reading import Reader, whole_number
 from lssc.algebra.symbols import k, s, symbols_of, t, z
+from lssc.algebra.working import note
 from lssc.models.state_space import StateSpace, entries, from_arrays, over_field
 from lssc.models.time_base import frequency_variable, require_constant, time_variable
 from lssc.models.typeset import Listing, Shown
@@ -220,6 +221,7 @@ def _forward_parts(problem: _Problem, system: StateSpace, signals: list[Delayed]
             )
             for row in tops
         ]
+        note("forced", delay=delay, inputs=inputs, expansions=expansions)
         parts[None][delay] = [[inverter.invert(Expansion(e.direct, ()))] for e in expansions]
         for i, root in enumerate(inverter.denominator.roots):
             rows = parts[_original_pole(root.value, problem)].setdefault(delay, [[] for _ in tops])

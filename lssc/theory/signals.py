@@ -10,6 +10,7 @@ from sympy import Add, Expr, Mul, S, Symbol, cos, cosh, exp, log, sin, sinh
 from lssc.algebra import limits
 from lssc.algebra.printing import to_text
 from lssc.algebra.symbols import k, s, z
+from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.theory.gates import Gate, not_before, split_gates
 
@@ -122,6 +123,7 @@ def table_entry(shape: Shape, discrete: bool) -> Expr:
 
 def smooth_transform(smooth: Expr, variable: Symbol) -> Expr:
     shapes = shapes_of(smooth, variable)
+    note("shapes", shapes=shapes)
     return Add(*(Mul(c, table_entry(shape, variable == k)) for shape, c in shapes.items()))
 
 

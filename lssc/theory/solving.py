@@ -12,6 +12,7 @@ from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.ratio import Ratio, read_ratio
 from lssc.algebra.reading import Reader
 from lssc.algebra.symbols import k, s, t, z
+from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.equations import Equation, parts, signal_name, weights
 from lssc.models.time_base import require_constant
@@ -111,6 +112,7 @@ def _difference(problem: Problem) -> Expr:
     a = operator(field, problem.left, oldest)
     right = {delay: read_ratio(field, part, z) for delay, part in groups.items()}
     start = Ratio.whole(_from_values(a, first).shifted(1))
+    note("equation", problem=problem, operator=a, values=first, start=start, right=dict(right))
     right[S.Zero] = right[S.Zero] + start if S.Zero in right else start
     return in_time({d: (F / Ratio.whole(a)).cancelled() for d, F in right.items()}, discrete=True)
 
@@ -125,7 +127,7 @@ def _differential(problem: Problem) -> Expr:
     a = operator(field, problem.left, 0)
     operators = [*(operator(field, terms, 0) for _, terms in problem.right), a.like([1])]
     given = [field.element(problem.values[i]) for i in range(len(problem.values))]
-    right = {S.Zero: Ratio.whole(_from_values(a, given))}
+    right = {S.Zero: Ratio.whole(a.like([]))}
     for b, signal, earlier in zip(operators, groups, running, strict=True):
         for delay, part in signal.items():
             F = Ratio.whole(b) * read_ratio(field, part, s)
@@ -136,6 +138,9 @@ def _differential(problem: Problem) -> Expr:
             field, (signal if after else earlier).get(S.Zero, S.Zero), s
         )
         right[S.Zero] -= Ratio.whole(smooth.num // smooth.den)
+    begin = Ratio.whole(_from_values(a, given))
+    note("equation", problem=problem, operator=a, values=given, start=begin, right=dict(right))
+    right[S.Zero] += begin
     found = {delay: (F / Ratio.whole(a)).cancelled() for delay, F in right.items()}
     return in_time(found, discrete=False, time=t - start)
 

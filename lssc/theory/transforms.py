@@ -13,6 +13,7 @@ from lssc.algebra.polynomial import from_coefficients
 from lssc.algebra.ratio import Ratio, constants, read_ratio
 from lssc.algebra.reading import Reader, nested, one_of, whole_number
 from lssc.algebra.symbols import by_name, k, s, t, z
+from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.base import Model
 from lssc.models.importing import imported
@@ -108,7 +109,9 @@ def long_division(ratio: Ratio, count: int) -> list[Any]:
     """Return the first coefficients of the series in 1/z of a proper ratio."""
     without_advance(ratio, S.Zero)
     quotient = ratio.num.shifted(max(count - 1, 0)) // ratio.den
-    return [quotient[count - 1 - i] for i in range(count)]
+    samples = [quotient[count - 1 - i] for i in range(count)]
+    note("division", ratio=ratio, samples=samples)
+    return samples
 
 
 def _samples(factors: list[Expr], count: int, decimal: bool) -> list[Expr]:

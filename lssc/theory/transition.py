@@ -17,6 +17,7 @@ from lssc.algebra.polynomial import Polynomial, from_coefficients
 from lssc.algebra.reading import Reader, one_of, whole_number
 from lssc.algebra.roots import Root
 from lssc.algebra.symbols import t
+from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact, over_field, stored
 from lssc.models.time_base import time_variable
@@ -56,12 +57,15 @@ def _weights(field: Field, A: Array, discrete: bool) -> tuple[Inverter, list[Exp
     determinant = characteristic(field, A)
     inverter = Inverter(determinant, discrete=discrete)
     heads = (determinant.like(determinant.coefficients[: len(A) - j]) for j in range(len(A)))
-    return inverter, [inverter.denominator.expand(head.shifted(discrete)) for head in heads]
+    weights = [inverter.denominator.expand(head.shifted(discrete)) for head in heads]
+    note("weights", determinant=determinant, inverter=inverter, weights=weights)
+    return inverter, weights
 
 
 def _by_cayley_hamilton(field: Field, A: Array, discrete: bool) -> list[Expr]:
     inverter, weights = _weights(field, A, discrete)
     powers = linear.krylov(field, A, field.identity(len(A)), len(A))
+    note("powers", field=field, powers=powers)
 
     def combined(index: tuple[int, ...], poles: Iterable[Pole]) -> Pole:
         scaled = [(pole, pole.root.lift(P[index])) for pole, P in zip(poles, powers, strict=True)]
@@ -85,6 +89,7 @@ def _by_eigenvectors(field: Field, A: Array, discrete: bool) -> list[Expr]:
             sum(root.local.product(c.right[:, : len(c.left[j:])], c.left[j:]) for c in chains)
             for j in range(len(chains[0].left))
         ]
+    note("projections", residues=residues)
     return [
         Add(
             *(
@@ -102,6 +107,7 @@ def _by_series(field: Field, A: Array, count: int) -> list[Expr]:
     terms = [field.identity(len(A))]
     for j in range(1, count):
         terms.append(linear.scaled(field.product(A, terms[-1]), field.one / j))
+    note("series", field=field, terms=terms)
     return [from_coefficients(p.values(), t) for p in entries(field, terms[::-1], A.shape).flat]
 
 
@@ -110,6 +116,7 @@ def _power(field: Field, A: Array, exponent: int) -> ImmutableMatrix:
     base = A if exponent >= 0 else linear.inverse(field, A)
     if base is None:
         raise singular_error()
+    note("power", field=field, base=base, exponent=exponent)
     return field.matrix(linear.power(field, base, abs(exponent)))
 
 
@@ -180,6 +187,7 @@ def transition_matrix(
         require_closed_form(system)
         routes = (_by_transform, _by_cayley_hamilton, _by_eigenvectors)
         found = routes[METHODS.index(method)](field, A, discrete)
+    note("transition", matrix=ImmutableMatrix(*A.shape, found))
     if point != time:
         found = [value_at(entry, time, point, decimal) for entry in found]
     return handed_matrix(ImmutableMatrix(*A.shape, found), decimal)

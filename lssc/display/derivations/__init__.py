@@ -1,0 +1,52 @@
+"""Worked derivations, made from the values that the library really computed."""
+
+from collections.abc import Callable
+from inspect import signature
+from types import SimpleNamespace
+from typing import Any
+
+from lssc.algebra.working import recording
+from lssc.display.derivations.pages import Derivation
+from lssc.errors import LsscTypeError
+
+__all__ = ["explain"]
+
+
+def explain(operation: Callable[..., Any], *arguments: Any, **options: Any) -> Derivation:
+    """Do an operation, and return its working: `.steps`, ending in a check, and its `.result`.
+
+    The working shows as typeset mathematics in a notebook, and exports with `to_markdown`,
+    `to_latex`, `to_html` and `to_text`.
+
+    Examples
+    --------
+    >>> from lssc import dc_gain
+    >>> explain(dc_gain, "(s + 5)/(s^2 + 5s + 6)")
+    DC gain
+    <BLANKLINE>
+    1. Start from the transfer function, in lowest terms.
+       G(s) = (s + 5)/(s² + 5s + 6)
+    2. A constant input is the frequency s = 0, so put that in.
+       [(s + 5)/(s² + 5s + 6)] at s = 0 = 5/6
+    3. Check with a state model that has come to rest under the input 1.
+       C (-A)⁻¹ B + D = 5/6
+    """
+    # The lecturers are many, and most programs need none of them.
+    from lssc.display.derivations.lecturers import LECTURERS
+
+    if not callable(operation) or operation not in LECTURERS:
+        name = getattr(operation, "__name__", repr(operation))
+        known = ", ".join(sorted(function.__name__ for function in LECTURERS))
+        raise LsscTypeError(
+            f"There is no working to show for {name}. Give the function itself and then its "
+            f"arguments, as in explain(lssc.realize, G). These can be explained: {known}."
+        )
+    try:
+        given = signature(operation).bind(*arguments, **options)
+    except TypeError as error:
+        raise LsscTypeError(f"{operation.__name__} cannot take these arguments: {error}.") from None
+    given.apply_defaults()
+    with recording() as working:
+        result = operation(*arguments, **options)
+    board = LECTURERS[operation](SimpleNamespace(**given.arguments), result, working)
+    return Derivation(board.title, tuple(board.steps), result)

@@ -1,0 +1,251 @@
+"""The working of eigenvectors and changes of state."""
+
+from typing import Any
+
+from sympy import I, ImmutableMatrix, eye, zeros
+
+from lssc.algebra.characteristic import characteristic
+from lssc.algebra.field import Array, Field
+from lssc.algebra.fields import arrays_of
+from lssc.algebra.linear import inverse
+from lssc.algebra.polynomial import Polynomial
+from lssc.algebra.roots import Root, roots_of
+from lssc.algebra.working import Working
+from lssc.display.derivations.board import Board
+from lssc.display.derivations.cover_up import at_root
+from lssc.display.derivations.recovering import determinant_step
+from lssc.display.derivations.terms import Term, beside, named, product, total
+from lssc.models.state_space import StateSpace, exact, over_field
+from lssc.theory.chains import shifted
+from lssc.theory.realizing import as_state_space, as_system_or_matrix
+
+_LEFT = named(r"wA = \lambda w")
+HAT = r"\hat{{{}}}"
+CHANGE = named(r"x = P\hat{x}")
+
+
+def root_steps(
+    board: Board, field: Field, A: Array, determinant: Polynomial, roots: list[Root]
+) -> None:
+    """Add the steps that find the eigenvalues."""
+    determinant_step(board, field, A, determinant)
+    values = [value for root in roots for value in root.numbers(root.theta) * root.multiplicity]
+    board.say(
+        "Its roots are the eigenvalues.",
+        [board.polynomial(determinant), board.factors((root, root.multiplicity) for root in roots)],
+        *(board.define(rf"\lambda_{{{i}}}", value) for i, value in enumerate(values, 1)),
+    )
+
+
+def vector_steps(board: Board, note: Any) -> dict[Root, list[list[Term]]]:
+    """Add the steps that find each chain of eigenvectors, and return the vectors' names."""
+    root_steps(board, note.field, note.A, note.determinant, list(note.chains))
+    n, number = len(note.A), 0
+    names: dict[Root, list[list[Term]]] = {}
+    A, nothing = named("A", note.field.matrix(note.A)), named("0", zeros(len(note.A), 1))
+    for root, chains in note.chains.items():
+        value, N = board.value(root.value), at_root(board, root, shifted(root, note.A))
+        gap = A - product([value, named("I", eye(n))]) if root.theta else A
+        lines, names[root] = [[gap, N]], []
+        for chain in chains:
+            vectors: list[Term] = []
+            for j in range(chain.right.shape[1]):
+                number += 1
+                line = board.define(f"v_{{{number}}}", at_root(board, root, chain.right[:, [j]]))
+                lines += [[gap * line[0], vectors[-1] if vectors else nothing], line]
+                vectors.append(line[0])
+            names[root].append(vectors)
+        sentence = (
+            f"For the eigenvalue {value}, solve by elimination. Any multiple of a solution will do."
+        )
+        if len(chains) < root.multiplicity:
+            count = (
+                "only one eigenvector" if len(chains) == 1 else f"only {len(chains)} eigenvectors"
+            )
+            sentence = (
+                f"The eigenvalue {value} occurs {root.multiplicity} times but has {count}. Complete "
+                "each chain with vectors that the same matrix sends to the one before."
+            )
+        board.say(
+            sentence + " The conjugate eigenvalue has the conjugate vectors." * root.paired, *lines
+        )
+    return names
+
+
+def _inverse_line(
+    board: Board, P: Term, matrix: ImmutableMatrix, back: ImmutableMatrix
+) -> list[Term]:
+    chain = [P**-1]
+    if matrix.rows == 2:
+        (a, b), (c, d) = matrix.tolist()
+        chain.append(
+            board.value(1)
+            / board.worked(a * d - b * c)
+            * board.value(ImmutableMatrix([[d, -b], [-c, a]]))
+        )
+    return [*chain, board.value(back)]
+
+
+def change_steps(
+    board: Board,
+    system: StateSpace,
+    result: StateSpace,
+    matrix: ImmutableMatrix,
+    back: ImmutableMatrix,
+    flipped: bool = False,
+) -> None:
+    """Add the products that give the new matrices, and their check."""
+    P = named("P", matrix)
+    how = (
+        "Swap the diagonal, change the other signs, and divide by the determinant."
+        if matrix.rows == 2
+        else "Eliminate, or divide the adjugate by the determinant."
+    )
+    board.say(f"Invert {P}. {how}", _inverse_line(board, P, matrix, back))
+    (left, first), (right, second) = ((P**-1, back), (P, matrix))[:: -1 if flipped else 1]
+    old, new = board.matrices(system), board.matrices(result, HAT)
+    moved = board.worked(exact(system)[0] * second)
+    lines = [[new[0][0], left * old[0][0] * right, board.value(first) * moved, new[0][1]]]
+    if system.shape[1]:
+        lines.append([new[1][0], left * old[1][0], board.value(first) * old[1][1], new[1][1]])
+    if system.shape[0]:
+        lines.append([new[2][0], old[2][0] * right, old[2][1] * board.value(second), new[2][1]])
+    stays = f" {named('D')} does not involve the state, and stays." * all(system.shape)
+    change = "next value" if board.discrete else "rate of change"
+    board.say(f"Put the new state into the equations, and solve for its {change}.{stays}", *lines)
+    board.say(
+        "Check in a way that needs no inverse: these two products must agree.",
+        [old[0][0] * right, moved],
+        [right * new[0][0], board.worked(second * exact(result)[0])],
+    )
+
+
+def transform(given: Any, result: StateSpace, working: Working) -> Board:
+    system, note = as_state_space(given.system), working.last("change")
+    board = Board("Change of state", system.dt, result.decimal)
+    matrix, back = map(note.field.matrix, (note.forward, note.back)[:: -1 if given.inverse else 1])
+    board.show("Start from the model.", system)
+    rule = named(r"\hat{x} = Px") if given.inverse else CHANGE
+    board.say(f"The new state is defined by {rule}.", board.define("P", matrix))
+    change_steps(board, system, result, matrix, back, given.inverse)
+    return board
+
+
+def jordan_steps(board: Board, system: StateSpace, result: StateSpace, working: Working) -> None:
+    """Add the steps from a model to its diagonal or Jordan form."""
+    note, matrix = working.last("chains"), working.last("basis").P
+    vector_steps(board, note)
+    sentence = f"Set the vectors side by side as the columns of {named('P')}, with {CHANGE}."
+    if any(root.paired for root in note.chains) and not matrix.has(I):
+        sentence += " For a complex pair, take real combinations of a vector's real and imaginary parts, which keep the model real."
+    board.say(sentence, board.define("P", matrix))
+    field, (forward,) = arrays_of(matrix, decimal=system.decimal)
+    back = inverse(field, forward)
+    assert back is not None
+    change_steps(board, system, result, matrix, field.matrix(back))
+
+
+def _jordan(title: str, given: Any, working: Working) -> Board:
+    system = as_system_or_matrix(given.system)
+    board = Board(title, system.dt, system.decimal)
+    board.show("Start from", system)
+    if system.order:
+        jordan_steps(board, system, working.last("basis").system, working)
+    return board
+
+
+def diagonalize(given: Any, result: Any, working: Working) -> Board:
+    return _jordan("Diagonalization", given, working)
+
+
+def jordan(given: Any, result: Any, working: Working) -> Board:
+    return _jordan("Jordan form", given, working)
+
+
+def _trace_check(board: Board, system: StateSpace, values: list[Any]) -> None:
+    A = exact(system)[0]
+    board.say(
+        "Check: the eigenvalues add up to the sum of the diagonal.",
+        [total(map(board.value, values)), board.worked(sum(values))],
+        [total(map(board.value, A.diagonal())), board.worked(A.trace())],
+    )
+
+
+def eigenvalue_steps(title: str, given: Any) -> tuple[Board, StateSpace, list[Root]]:
+    """Start a derivation with the eigenvalues of the given model."""
+    system = as_system_or_matrix(given)
+    board = Board(title, system.dt, system.decimal)
+    field, (A,) = over_field(system, only="A")
+    board.say("Start from", board.matrices(system)[0])
+    determinant = characteristic(field, A)
+    roots = roots_of(determinant)
+    root_steps(board, field, A, determinant, roots)
+    return board, system, roots
+
+
+def eigenvalues(given: Any, result: Any, working: Working) -> Board:
+    board, system, _ = eigenvalue_steps("Eigenvalues", given.system)
+    _trace_check(board, system, result)
+    return board
+
+
+def eigenvectors(given: Any, result: Any, working: Working) -> Board:
+    system, note = as_system_or_matrix(given.system), working.last("chains")
+    board = Board("Eigenvectors", system.dt, system.decimal)
+    A = board.matrices(system)[0]
+    board.say("Start from", A)
+    vector_steps(board, note)
+    rows = [board.define(f"w_{{{i}}}", space.left) for i, space in enumerate(result, 1)]
+    board.say(f"The left eigenvectors solve {_LEFT} in the same way.", *rows)
+    lines = [
+        [
+            A[0] * board.value(space.right),
+            board.worked(exact(system)[0] * space.right),
+            board.value(space.value) * board.value(space.right),
+        ]
+        for space in result
+    ]
+    board.say("Check: the matrix only scales each eigenvector.", *lines)
+    return board
+
+
+def krylov_term(A: Term, B: Term, order: int, rows: bool) -> Term:
+    """Return [B, AB, …], or [C; CA; …]."""
+    blocks = [B] + [B * A**i if rows else A**i * B for i in range(1, order)]
+    return beside(blocks, stacked=rows)
+
+
+def similarity(given: Any, result: ImmutableMatrix, working: Working) -> Board:
+    first, second = as_system_or_matrix(given.first), as_system_or_matrix(given.second)
+    board = Board("Finding the change of state", first.dt, first.decimal or second.decimal)
+    A, B, C, _ = board.show("The first model is", first)
+    a, b, c, _ = board.show("The second is", second, HAT)
+    P = board.define("P", result)
+    if notes := working.all("similarity"):
+        note, rows = notes[0], notes[0].test == "observability"
+        letter = r"\mathcal{O}" if rows else r"\mathcal{C}"
+        mine, theirs = (
+            board.define(label, note.field.matrix(m.T if rows else m))
+            for label, m in zip((letter, letter + "'"), note.matrices, strict=True)
+        )
+        board.say(
+            f"Both {note.test} matrices have full rank.",
+            [mine[0], krylov_term(A, C if rows else B, first.order, rows), mine[1]],
+            [theirs[0], krylov_term(a, c if rows else b, first.order, rows), theirs[1]],
+        )
+        link = [mine[0] * P[0], theirs[0]] if rows else [P[0] * theirs[0], mine[0]]
+        board.say(
+            f"With {CHANGE}, the same {P[0]} links them, and no other can. Solve for it.", link, P
+        )
+    else:
+        board.say(
+            f"With {CHANGE}, the conditions in the check below are linear in the entries of {P[0]}. "
+            "They have many solutions here; take one that is invertible.",
+            P,
+        )
+    old, new = exact(first), exact(second)
+    lines = [[A * P[0], board.worked(old[0] * result), P[0] * a]]
+    lines += [[P[0] * b, board.worked(result * new[1]), B]] * bool(first.shape[1])
+    lines += [[C * P[0], board.worked(old[2] * result), c]] * bool(first.shape[0])
+    board.say("Check each matrix.", *lines)
+    return board

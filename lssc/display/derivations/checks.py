@@ -1,0 +1,88 @@
+"""The closing checks. Each side is worked out by itself, so a wrong result would show."""
+
+from itertools import count
+from typing import Any
+
+import numpy as np
+from sympy import DiracDelta, Expr, Heaviside, ImmutableMatrix, Integer, S
+
+from lssc.algebra.field import Array, Field, as_array
+from lssc.algebra.linear import scaled, solution
+from lssc.display.derivations.board import Board
+from lssc.display.derivations.terms import Term, at, named
+from lssc.models.state_space import StateSpace, over_field
+from lssc.models.transfer import TransferFunction, ratios
+from lssc.theory.gates import not_before
+
+
+def _candidates() -> Any:
+    # At 1 every power is the same, so a misplaced coefficient would pass.
+    return count(2)
+
+
+def _gain(field: Field, model: list[Array], point: int) -> Array | None:
+    A, B, C, D = model
+    both = solution(
+        field, scaled(field.identity(len(A)), point) - A, np.hstack([B, field.identity(len(A))])
+    )
+    return None if both is None else field.product(C, both[:, : B.shape[1]]) + D
+
+
+def _scalar(board: Board, field: Field, array: Array) -> Term:
+    return (
+        board.value(field.expression(array[0, 0]))
+        if array.shape == (1, 1)
+        else board.array(field, array)
+    )
+
+
+def ratio_at(board: Board, term: Term, found: Array, point: int) -> list[Term]:
+    field = found[0, 0].den.field
+    values = as_array(
+        (r.num(field.one * point) / r.den(field.one * point) for r in found.flat), found.shape
+    )
+    return [at(term, board.variable, board.value(point)), _scalar(board, field, values)]
+
+
+def free_point(found: Array) -> int:
+    """Return a small whole number that is no pole."""
+    return next(p for p in _candidates() if all(r.den(r.den.field.one * p) for r in found.flat))
+
+
+def same_gain(board: Board, system: StateSpace, G: TransferFunction, pattern: str = "{}") -> None:
+    """Compare a model with a transfer function at one point."""
+    field, model = over_field(system)
+    found = ratios(G)[1]
+    point, gain = next(
+        (p, gain)
+        for p in _candidates()
+        if all(r.den(r.den.field.one * p) for r in found.flat)
+        and (gain := _gain(field, model, p)) is not None
+    )
+    A, B, C, D = (line[0] for line in board.matrices(system, pattern))
+    left = (
+        C * board.shifted(A, system.order, board.value(point)) ** -1 * B + D if system.order else D
+    )
+    wanted = ratio_at(board, board.transfer(G), found, point)
+    board.say(
+        f"Check at {named(f'{board.variable} = {point}')}: the model and the transfer function agree.",
+        [left, _scalar(board, field, gain)],
+        [named(f"G({point})", wanted[0]), wanted[1]],
+    )
+
+
+def just_after(function: Any, time: Expr, start: Expr, backward: bool = False) -> Any:
+    """Return the smooth formula that holds next to the start."""
+
+    def level(argument: Expr, *_: Expr) -> Expr:
+        slope = argument.diff(time)
+        edge = -argument.subs(time, 0) / slope
+        passed = not not_before(edge, start) if backward else not_before(start, edge)
+        return Integer(passed == bool(slope.is_positive))
+
+    return function.replace(DiracDelta, lambda *_: S.Zero).replace(Heaviside, level)
+
+
+def column(values: Any) -> ImmutableMatrix:
+    values = list(values)
+    return ImmutableMatrix(len(values), 1, values)

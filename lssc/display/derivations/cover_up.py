@@ -1,0 +1,293 @@
+"""Partial fractions by the cover-up rule, and their inversion term by term."""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+from sympy import Add, Expr, I, ImmutableMatrix, KroneckerDelta, S, exp
+
+from lssc.algebra.closed_form import Inverter
+from lssc.algebra.expansion import Expansion, Pole
+from lssc.algebra.field import Array, as_array
+from lssc.algebra.polynomial import Polynomial
+from lssc.algebra.ratio import Ratio
+from lssc.algebra.roots import Root
+from lssc.display.derivations.board import Board, require_legible
+from lssc.display.derivations.pages import Line
+from lssc.display.derivations.terms import Term, applied, at, derivative, named, product, total
+from lssc.theory.blocks import parts_of
+from lssc.theory.fraction_sums import real_fractions
+
+POLAR, THETA = r"r e^{j\theta}", r"\theta"
+
+
+def at_root(board: Board, root: Root, array: Array, sign: int = 1) -> Term:
+    """Return an array of a root's local field as numbers; a lone entry as a scalar."""
+    re, im = parts_of(root, array)
+    matrix = ImmutableMatrix(re + sign * I * im)
+    return board.value(matrix[0, 0] if array.shape == (1, 1) else matrix)
+
+
+def signed_fraction(board: Board, top: Expr, bottom: Term) -> Term:
+    """Return top/bottom, with a minus sign in front and no fraction within the fraction."""
+    negative = not top.is_Add and top.could_extract_minus_sign()
+    top = -top if negative else top
+    above, below = top.together().as_numer_denom()
+    if board.decimal and below.is_number:
+        above, below = top, S.One
+    result = board.value(above) / product([board.value(below), bottom])
+    return -result if negative else result
+
+
+class Fractions:
+    """The expansions that the library made of one function, or of a matrix of them."""
+
+    def __init__(
+        self, board: Board, notes: Sequence[Any], shape: tuple[int, ...], cancel: bool
+    ) -> None:
+        """Take one note for each entry; a None stands for an entry that is zero."""
+        self.board, self.shape, self.scalar = board, shape, shape == (1, 1)
+        denominator = next(note for note in notes if note is not None).denominator
+        zero, self.den = denominator.polynomial.like([]), denominator.polynomial
+        self.expansions = [note.expansion if note else denominator.expand(zero) for note in notes]
+        self.tops = [note.numerator if note else zero for note in notes]
+        self.orders = {root: root.multiplicity for root in denominator.roots}
+        self.places = {root: i for i, root in enumerate(denominator.roots)}
+        if cancel:
+            common = reduce(Polynomial.gcd, self.tops, self.den)
+            self.tops, self.den = [top // common for top in self.tops], self.den // common
+            for root, size in self.orders.items():
+                powers = (j + 1 for j in range(size) if any(self.residue(root, j + 1).flat))
+                self.orders[root] = max(powers, default=0)
+        self.orders = {root: size for root, size in self.orders.items() if size}
+        require_legible(self.den.degree - 4)
+        places = [(root, j) for root, size in self.orders.items() for j in range(size, 0, -1)]
+        letter = "c" if self.scalar else "R"
+        self.names = {
+            place: named(f"{letter}_{{{i}}}", at_root(board, place[0], self.residue(*place)))
+            for i, place in enumerate(places, 1)
+        }
+
+    def residue(self, root: Root, power: int) -> Array:
+        place = self.places[root]
+        return as_array((e.poles[place].residues[power - 1] for e in self.expansions), self.shape)
+
+    def _over(self, tops: list[Polynomial], bottom: Term) -> Term:
+        top = self.board.polynomials(as_array(tops, self.shape))
+        return top / bottom if self.scalar else product([self.board.value(1) / bottom, top])
+
+    @property
+    def whole(self) -> Term:
+        return self._over(self.tops, self.board.polynomial(self.den))
+
+    def _linear(self, root: Root, sign: int = 1) -> Term:
+        return self.board.value(self.board.variable - root.numbers(root.theta)[sign < 0])
+
+    def _factors(self, without: Root | None = None) -> Term:
+        others = ((root, size) for root, size in self.orders.items() if root is not without)
+        partner = (
+            [self._linear(without, -1) ** self.orders[without]]
+            if without and without.paired
+            else []
+        )
+        return product([self.board.factors(others, self.den.values()[0]), *partner])
+
+    def _pattern(self) -> list[Term]:
+        terms = []
+        for (root, power), name in self.names.items():
+            terms.append(name / self._linear(root) ** power)
+            if root.paired:
+                partner = at_root(self.board, root, self.residue(root, power), -1)
+                terms.append(named(name.tex + "^*", partner) / self._linear(root, -1) ** power)
+        return terms
+
+    def _direct(self) -> Term:
+        parts = [expansion.direct for expansion in self.expansions]
+        return (
+            self.board.polynomials(as_array(parts, self.shape))
+            if any(parts)
+            else self.board.value(0)
+        )
+
+    def _cover_up(self, root: Root, rests: list[Polynomial]) -> None:
+        board, size = self.board, self.orders[root]
+        pole, covered = board.value(root.value), self._over(rests, self._factors(root))
+        lines = []
+        for order in range(size):
+            name, scale = self.names[root, size - order], board.value(S.One / math.factorial(order))
+            chain = [
+                name,
+                product(
+                    [scale, at(derivative(covered, board.variable, order), board.variable, pole)]
+                ),
+            ]
+            if order == 0:
+                chain += self._substituted(root, rests)
+            elif self.scalar and root.factor.degree == 1:
+                slope = Ratio(rests[0], self.den // root.factor**size)
+                for _ in range(order):
+                    top = slope.num.derivative() * slope.den - slope.num * slope.den.derivative()
+                    slope = Ratio(top, slope.den**2).cancelled()
+                chain.append(product([scale, at(board.ratio(slope), board.variable, pole)]))
+            lines.append([*chain, name.operands[0]])
+        factor = self._linear(root) ** size
+        sentence = (
+            f"Cover up the factor {factor} and put {named(str(board.variable))} equal to {pole}."
+        )
+        if size > 1:
+            sentence += " For each lower power, differentiate once more before putting it in."
+        board.say(sentence + " The conjugate pole gets the conjugate." * root.paired, *lines)
+
+    def _substituted(self, root: Root, rests: list[Polynomial]) -> list[Term]:
+        slope = self.den
+        for _ in range(self.orders[root]):
+            slope = slope.derivative()
+        below = root.evaluate(slope) / math.factorial(self.orders[root])
+        bottom = self.board.value(root.number(below))
+        top = at_root(self.board, root, as_array(map(root.evaluate, rests), self.shape))
+        return [top / bottom if self.scalar else product([self.board.value(1) / bottom, top])]
+
+    def find(self, name: Term) -> None:
+        """Add the steps that lead from the function to its residues."""
+        board, rests = self.board, [top % self.den for top in self.tops]
+        if any(e.direct for e in self.expansions) and self.orders:
+            board.say(
+                "The numerator's degree is not below the denominator's, so divide first.",
+                [name, self._direct() + self._over(rests, board.polynomial(self.den))],
+            )
+        if not self.orders:
+            board.say(
+                "There is no pole, so there are no fractions to find.", [name, self._direct()]
+            )
+            return
+        board.say(
+            "Factor the denominator, and write one fraction for each power of each pole.",
+            [
+                name,
+                self._direct() + self._over(rests, self._factors()),
+                total([self._direct(), *self._pattern()]),
+            ],
+        )
+        for root in self.orders:
+            self._cover_up(root, rests)
+
+    def _real_terms(self, pole: Pole) -> list[Term]:
+        size = len(pole.residues)
+        return [
+            signed_fraction(self.board, top, self.board.factor(pole.root) ** power)
+            for (top, _), power in zip(
+                real_fractions(pole, self.board.variable), range(size, 0, -1), strict=True
+            )
+            if top != 0
+        ]
+
+    def collect(self, name: Term) -> Term:
+        """Add the step that gives a scalar function as a sum of real fractions, and return it."""
+        terms = [term for pole in self.expansions[0].poles for term in self._real_terms(pole)]
+        paired = any(root.paired for root in self.orders)
+        sentence = (
+            "Put the numbers in" + ", and add each conjugate pair into a real fraction" * paired
+        )
+        result = total([self._direct(), *terms])
+        if self.orders:
+            self.board.say(sentence + ".", [name, result])
+        return result
+
+    def _inverter(self) -> Inverter:
+        return Inverter(self.den.like([1]), discrete=self.board.discrete)
+
+    def _polar(self) -> list[list[Term]]:
+        board, lines = self.board, []
+        for root in (root for root in self.orders if root.paired and board.discrete):
+            radius, angle = root.polar()
+            lines += [board.define("r", radius), board.define(r"\theta", angle)]
+        return lines
+
+    def invert(self) -> Expr:
+        """Add the step that inverts a scalar function term by term, and return the signal."""
+        board, inverter, (expansion,) = self.board, self._inverter(), self.expansions
+        scale = board.s if board.discrete else board.value(1)
+        pairs = [
+            (product([scale, total(self._real_terms(pole))]), Add(*inverter.terms(pole)))
+            for pole in expansion.poles
+            if pole.root in self.orders and any(pole.residues)
+        ]
+        if expansion.direct:
+            pairs.insert(0, (self._direct(), inverter.invert(Expansion(expansion.direct, ()))))
+        if polar := self._polar():
+            board.say(
+                f"Write each complex pole as {named(POLAR)}: its powers have the size "
+                f"{named('r^k')} and turn by {named(THETA)} at each step.",
+                *polar,
+            )
+        lead = f"Multiply by {board.s} again, and read" if board.discrete else "Read"
+        board.say(
+            f"{lead} each term from the table.", *(Line((F, board.value(f)), "↔") for F, f in pairs)
+        )
+        return Add(*(f for _, f in pairs))
+
+    def residues_with_power(self) -> None:
+        """Add, for each pole of F/z, the residue of (F/z)·zᵏ there."""
+        board, inverter, z = self.board, self._inverter(), self.board.variable
+        power = board.value(z**board.time)
+        board.say(
+            "Factor the denominator to find the poles.",
+            [
+                named("F(z) z^{k-1}", self.whole * power),
+                self._over(self.tops, self._factors()) * power,
+            ],
+        )
+        for pole in (pole for pole in self.expansions[0].poles if pole.root in self.orders):
+            root, size = pole.root, self.orders[pole.root]
+            signal, point = board.value(Add(*inverter.terms(pole))), board.value(root.value)
+            covered = self._over(self.tops, self._factors(root)) * power
+            scale = board.value(S.One / math.factorial(size - 1))
+            residue = product([scale, at(derivative(covered, z, size - 1), z, point)])
+            sentence = f"At {point}, cover up the factor {self._linear(root) ** size}"
+            sentence += (
+                f", differentiate {('once', 'twice', f'{size - 1} times')[min(size - 2, 2)]},"
+                * (size > 1)
+            )
+            sentence += (
+                " and put the pole in."
+                + " With its conjugate it gives twice the real part." * root.paired
+            )
+            board.say(
+                sentence,
+                [board.value(2) * applied("Re", residue) if root.paired else residue, signal],
+            )
+
+    def modes(self) -> Term:
+        """Add the step that inverts each pole's fraction, and return the sum of the matrices."""
+        return modal_sum(self.board, self.names)
+
+
+def kernel(board: Board, pole: Expr, power: int) -> Expr:
+    """Return the signal of 1/(s − p)^power, or of z/(z − p)^power."""
+    time, j = board.time, power - 1
+    if not board.discrete:
+        return time**j * exp(pole * time) / math.factorial(j)
+    if pole == 0:
+        return KroneckerDelta(time, j)
+    return (
+        math.prod((time - i for i in range(j)), start=S.One)
+        * pole ** (time - j)
+        / math.factorial(j)
+    )
+
+
+def modal_sum(board: Board, names: dict[tuple[Root, int], Term]) -> Term:
+    """Add the table entries for the poles, and return each matrix times its signal."""
+    lines, terms = [], []
+    for (root, power), name in names.items():
+        signal = board.value(kernel(board, root.value, power))
+        top = board.s if board.discrete else board.value(1)
+        lines.append(Line((top / board.value(board.variable - root.value) ** power, signal), "↔"))
+        term = product([name, signal])
+        terms.append(board.value(2) * applied("Re", term) if root.paired else term)
+    sentence = "Read each pole's signal from the table."
+    if any(root.paired for root, _ in names):
+        sentence += " A term and its conjugate add up to twice its real part."
+    board.say(sentence, *lines)
+    return total(terms)

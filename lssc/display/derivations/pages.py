@@ -1,0 +1,199 @@
+"""A derivation's steps, and the forms in which they are written out."""
+
+import html
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from lssc.display.derivations.terms import INLINE, Term
+
+_WIDTH = 64
+_SIGNS = {"=": "=", "<": "<", "↔": r"\;\longleftrightarrow\;"}
+
+
+def _width(term: Term) -> int:
+    """Guess how many characters wide a term is when it is typeset."""
+    rows = re.sub(
+        r"\[([^\[\];]*;[^\[\]]*)\]", lambda m: max(m[1].split(";"), key=len) + "   ", term.text
+    )
+    return int(len(rows) * (0.65 if r"\frac" in term.tex else 0.9))
+
+
+@dataclass(frozen=True)
+class Line:
+    """Terms that are equal; or, with "↔", a transform and its signal."""
+
+    terms: tuple[Term, ...]
+    relation: str = "="
+
+    @property
+    def width(self) -> int:
+        return sum(_width(term) + 3 for term in self.terms)
+
+    def rows(self) -> list[tuple[str, str]]:
+        """Return the LaTeX left and right of the sign, wrapped so that it fits a page."""
+        sign, (first, *others) = _SIGNS[self.relation], self.terms
+        lead = _width(first) <= _WIDTH // 3
+        rows, used = [(first.tex, "") if lead else ("", first.tex)], _width(first)
+        for term in others:
+            if used + _width(term) > _WIDTH and rows[-1][1]:
+                rows.append(("", ""))
+                used = _width(first) * lead
+            rows[-1] = (rows[-1][0], f"{rows[-1][1]} {sign} {term.tex}")
+            used += _width(term) + 3
+        return rows
+
+    def tex(self) -> str:
+        rows = self.rows()
+        if len(rows) == 1:
+            return "".join(rows[0]).strip()
+        return (
+            r"\begin{aligned} "
+            + r" \\[4pt] ".join(" & ".join(row) for row in rows)
+            + r" \end{aligned}"
+        )
+
+    def text(self) -> str:
+        return f" {self.relation} ".join(term.text for term in self.terms)
+
+
+@dataclass(frozen=True)
+class Tableau(Line):
+    """Long division. The terms are the quotient, the divisor, the dividend, and then each
+    product and remainder; the cells are the same rows, cut into one column for each power."""
+
+    cells: tuple[tuple[Term | None, ...], ...] = ()
+
+    @property
+    def width(self) -> int:
+        return _WIDTH
+
+    def _table(self, form: str) -> list[list[str]]:
+        table = []
+        for row in self.cells:
+            texts = ["" if cell is None else getattr(cell, form) for cell in row]
+            first = next((i for i, text in enumerate(texts) if text), 0)
+            table.append(
+                [
+                    text if i <= first or text[:1] in "-" else "+" + text
+                    for i, text in enumerate(texts)
+                ]
+            )
+        return table
+
+    def rows(self) -> list[tuple[str, str]]:
+        lines = []
+        for i, row in enumerate(self._table("tex")):
+            margin = self.terms[1].tex + r" \; )" if i == 1 else ""
+            lines.append(r"\hline " * (i % 2) + " & ".join([margin, *row]))
+        columns = "r" * (len(self.cells[0]) + 1)
+        return [("", rf"\begin{{array}}{{{columns}}} " + r" \\ ".join(lines) + r" \end{array}")]
+
+    def text(self) -> str:
+        table, margin = self._table("text"), self.terms[1].text + " )"
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        lines = []
+        for i, row in enumerate(table):
+            body = " ".join(text.rjust(width) for text, width in zip(row, widths, strict=True))
+            lines += [" " * (len(margin) + 1) + "-" * len(body)] * (i % 2)
+            lines.append(f"{(margin * (i == 1)).rjust(len(margin))} {body}".rstrip())
+        return "\n".join(lines)
+
+
+@dataclass(frozen=True, repr=False)
+class Step:
+    """A sentence, and the equations that go with it."""
+
+    _sentence: str
+    lines: tuple[Line, ...]
+
+    @property
+    def text(self) -> str:
+        """The sentence, with its mathematics as LaTeX between dollar signs."""
+        return INLINE.sub(lambda match: f"${match[1]}$", self._sentence)
+
+    @property
+    def equations(self) -> tuple[str, ...]:
+        """The LaTeX of each displayed line. Short equations share a line."""
+        return tuple(r", \qquad ".join(line.tex() for line in group) for group in self._groups())
+
+    def _groups(self) -> Iterator[list[Line]]:
+        group: list[Line] = []
+        for line in self.lines:
+            if group and sum(x.width + 4 for x in group) + line.width > _WIDTH:
+                yield group
+                group = []
+            group.append(line)
+        yield from [group] * bool(group)
+
+    def __repr__(self) -> str:
+        sentence = INLINE.sub(lambda match: match[2], self._sentence)
+        return "\n".join([sentence, *(line.text() for line in self.lines)])
+
+
+def _mathml(tex: str, display: str) -> str:
+    from latex2mathml.converter import convert
+
+    return str(convert(tex.replace(r"\\[4pt]", r"\\"), display=display))
+
+
+def _step_html(step: Step) -> str:
+    pieces = INLINE.split(step._sentence)
+    parts = [html.escape(pieces[0])]
+    for tex, words in zip(pieces[1::3], pieces[3::3], strict=True):
+        parts += [_mathml(tex, "inline"), html.escape(words)]
+    rows = [
+        row
+        for group in step._groups()
+        for row in (
+            ["".join(x) for x in group[0].rows()]
+            if len(group) == 1
+            else [r", \qquad ".join(x.tex() for x in group)]
+        )
+    ]
+    style = "overflow-x:auto;overflow-y:hidden;padding:.3em 0"
+    shown = "".join(f'<div style="{style}">{_mathml(row, "block")}</div>' for row in rows)
+    return f"<li><p>{''.join(parts)}</p>{shown}</li>"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Derivation:
+    """The working of one operation. Built by `explain`."""
+
+    title: str
+    steps: tuple[Step, ...]
+    result: Any
+    """What the operation returned."""
+
+    def to_markdown(self) -> str:
+        """Return Markdown, with mathematics between dollar signs."""
+        blocks = [f"**{self.title}**"]
+        for number, step in enumerate(self.steps, 1):
+            blocks += [f"**{number}.** {step.text}", *(f"$$\n{x}\n$$" for x in step.equations)]
+        return "\n\n".join(blocks) + "\n"
+
+    def to_latex(self) -> str:
+        """Return LaTeX for the body of a document that loads amsmath."""
+        lines = [rf"\paragraph{{{self.title}}}", r"\begin{enumerate}"]
+        for step in self.steps:
+            lines += [rf"\item {step.text}", *(rf"\[ {x} \]" for x in step.equations)]
+        return "\n".join([*lines, r"\end{enumerate}"]) + "\n"
+
+    def to_html(self) -> str:
+        """Return HTML with MathML, which needs no script and no network."""
+        steps = "".join(map(_step_html, self.steps))
+        return (
+            f"<section><p><strong>{html.escape(self.title)}</strong></p><ol>{steps}</ol></section>"
+        )
+
+    def to_text(self) -> str:
+        """Return plain text."""
+        lines = [self.title, ""]
+        for number, step in enumerate(self.steps, 1):
+            label = f"{number}. "
+            lines.append(label + repr(step).replace("\n", "\n" + " " * len(label)))
+        return "\n".join(lines)
+
+    __repr__ = to_text
+    _repr_markdown_ = to_markdown

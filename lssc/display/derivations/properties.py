@@ -1,0 +1,234 @@
+"""The working of a model's properties: its polynomials, poles, gain, ranks and stability."""
+
+from typing import Any
+
+from sympy import S, eye
+
+from lssc.algebra.characteristic import characteristic
+from lssc.algebra.polynomial import Polynomial
+from lssc.algebra.roots import roots_of
+from lssc.algebra.symbols import symbols_of
+from lssc.algebra.working import Working
+from lssc.display.derivations.bases import eigenvalue_steps, krylov_term
+from lssc.display.derivations.board import Board
+from lssc.display.derivations.pages import Line
+from lssc.display.derivations.recovering import determinant_step, resolvent_steps
+from lssc.display.derivations.terms import applied, at, beside, named
+from lssc.models.state_space import StateSpace, exact, over_field
+from lssc.models.transfer import ratios
+from lssc.theory.poles_and_zeros import pole_polynomial, zero_polynomial
+from lssc.theory.realizing import as_state_space, as_system_or_matrix, realize
+from lssc.theory.recovery import transfer_function
+
+
+def _matrix(title: str, given: Any) -> tuple[Board, StateSpace, Any, Any, Polynomial]:
+    system = as_system_or_matrix(given)
+    board = Board(title, system.dt, system.decimal)
+    board.say("Start from", board.matrices(system)[0])
+    field, (A,) = over_field(system, only="A")
+    return board, system, field, A, characteristic(field, A)
+
+
+def characteristic_polynomial(given: Any, result: Any, working: Working) -> Board:
+    board, system, field, A, determinant = _matrix("Characteristic polynomial", given.system)
+    determinant_step(board, field, A, determinant)
+    board.say(
+        "Check: the second coefficient is minus the sum of the diagonal.",
+        [
+            -board.worked(exact(system)[0].trace()),
+            board.value(field.expression(determinant[len(A) - 1])),
+        ],
+    )
+    return board
+
+
+def adjugate(given: Any, result: Any, working: Working) -> Board:
+    board, system, field, A, determinant = _matrix("Adjugate", given.system)
+    shifted, _ = resolvent_steps(board, field, A, determinant)
+    identity = named("I", eye(system.order))
+    board.say(
+        "Check: a matrix times its adjugate is its determinant times the identity.",
+        [shifted * board.value(result), board.polynomial(determinant) * identity],
+    )
+    return board
+
+
+def resolvent(given: Any, result: Any, working: Working) -> Board:
+    board, system, field, A, determinant = _matrix("Resolvent", given.system)
+    shifted, found = resolvent_steps(board, field, A, determinant)
+    board.say(
+        "Divide the adjugate by the determinant, and cancel.",
+        [shifted**-1, board.value(1) / board.polynomial(determinant) * found, board.value(result)],
+    )
+    board.say(
+        "Check by multiplying back.", [shifted * board.value(result), named("I", eye(system.order))]
+    )
+    return board
+
+
+def _lowest_terms(title: str, model: Any) -> tuple[Board, Any, Any]:
+    G = transfer_function(model)
+    board = Board(title, G.dt, G.decimal)
+    line = board.function("G", board.transfer(G))
+    board.say("Start from the transfer function, in lowest terms.", line)
+    return board, G, line
+
+
+def _roots(
+    board: Board, sentence: str, letter: str, polynomial: Polynomial, values: list[Any]
+) -> None:
+    if not values:
+        board.say(f"{sentence} Here there are none.")
+        return
+    shown = board.polynomial(polynomial.monic())
+    factors = board.factors((root, root.multiplicity) for root in roots_of(polynomial))
+    board.say(
+        sentence,
+        [shown, factors],
+        *(board.define(f"{letter}_{{{i}}}", x) for i, x in enumerate(values, 1)),
+    )
+    second = polynomial.field.expression(-polynomial.monic()[polynomial.degree - 1])
+    board.say(
+        "Check: they add up to minus the second coefficient.",
+        [
+            named("+".join(f"{letter}_{{{i + 1}}}" for i in range(len(values))), sum(values)),
+            board.value(second),
+        ],
+    )
+
+
+def poles(given: Any, result: Any, working: Working) -> Board:
+    board, G, _ = _lowest_terms("Poles", given.model)
+    where = (
+        "the denominator" if G.shape == (1, 1) else "the least common denominator of all its minors"
+    )
+    _roots(board, f"The poles are the roots of {where}.", "p", pole_polynomial(G), result)
+    return board
+
+
+def zeros(given: Any, result: Any, working: Working) -> Board:
+    board, G, _ = _lowest_terms("Zeros", given.model)
+    where = (
+        "the numerator"
+        if G.shape == (1, 1)
+        else "the factor that its largest minors share, once each is put over the polynomial of the poles"
+    )
+    _roots(board, f"The zeros are the roots of {where}.", "z", zero_polynomial(*ratios(G)), result)
+    return board
+
+
+def dc_gain(given: Any, result: Any, working: Working) -> Board:
+    board, G, line = _lowest_terms("DC gain", given.model)
+    point = board.value(int(board.discrete))
+    frequency = named(f"{board.variable} = {point.text}")
+    if result.has(S.Infinity, S.NegativeInfinity, S.ComplexInfinity):
+        board.say(
+            f"A constant input is the frequency {frequency}. There is a pole there, so the output grows without bound, and the gain is {board.value(result)}."
+        )
+        return board
+    board.say(
+        f"A constant input is the frequency {frequency}, so put that in.",
+        [at(line[1], board.variable, point), board.value(result)],
+    )
+    if (
+        all(r.num.degree <= r.den.degree for r in ratios(G)[1].flat)
+        and (system := realize(G, "minimal")).order
+    ):
+        A, B, C, D = (line[0] for line in board.matrices(system))
+        board.say(
+            "Check with a state model that has come to rest under the input 1.",
+            [C * board.shifted(A, system.order, point) ** -1 * B + D, board.value(result)],
+        )
+    return board
+
+
+def time_constants(given: Any, result: Any, working: Working) -> Board:
+    board, _, _ = eigenvalue_steps("Time constants", given.system)
+    rule = named(
+        r"\tau = -T/\mathrm{ln}|\lambda|" if board.discrete else r"\tau = -1/\mathrm{Re}\,\lambda"
+    )
+    board.say(
+        f"A mode shrinks by the factor {named('e')} in the time {rule}. A negative one belongs to a mode that grows.",
+        *(board.define(rf"\tau_{{{i}}}", value) for i, value in enumerate(result, 1)),
+    )
+    return board
+
+
+def _rank_test(given: Any, result: Any, seen: bool) -> Board:
+    system = as_state_space(given.system)
+    board = Board("Observability" if seen else "Controllability", system.dt, system.decimal)
+    A, B, C, _ = board.show("Start from the model.", system)
+    n, test = system.order, board.define(r"\mathcal{O}" if seen else r"\mathcal{C}", result.matrix)
+    if not n:
+        return board
+    board.say(
+        f"Multiply by {A} again and again. By Cayley and Hamilton, powers past {n - 1} add nothing new.",
+        [test[0], krylov_term(A, C if seen else B, n, seen), test[1]],
+    )
+    word = "observable" if seen else "controllable"
+    board.say(
+        f"Eliminate to find the rank. There are {n} states, so the model is {'not ' * (not result)}{word}.",
+        [applied("rank", test[0]), board.value(result.rank)],
+    )
+    if result:
+        if result.matrix.is_square:
+            board.say(
+                "Check: the determinant is not zero.",
+                [applied("det", test[0]), board.worked(result.matrix.det(method="berkowitz"))],
+            )
+        return board
+    lines = []
+    for value in dict.fromkeys(result.hidden_modes):
+        pencil = beside([board.shifted(A, n, board.value(value)), C if seen else B], stacked=seen)
+        lines.append(Line((applied("rank", pencil), board.value(n)), "<"))
+    board.say(
+        f"The hidden modes are {', '.join(f'{board.value(x)}' for x in result.hidden_modes)}. Check: the rank falls short at each.",
+        *lines,
+    )
+    return board
+
+
+def controllability(given: Any, result: Any, working: Working) -> Board:
+    return _rank_test(given, result, seen=False)
+
+
+def observability(given: Any, result: Any, working: Working) -> Board:
+    return _rank_test(given, result, seen=True)
+
+
+def stability(given: Any, result: Any, working: Working) -> Board:
+    system = as_system_or_matrix(given.model)
+    region = "inside the unit circle" if system.dt is not None else "left of the imaginary axis"
+    if symbols_of(exact(system)[0].flat()):
+        board, _, field, A, determinant = _matrix("Stability", system)
+        determinant_step(board, field, A, determinant)
+        mapped = (
+            f", after {named('z = (1 + w)/(1 - w)')} maps the disc to the half-plane"
+            * board.discrete
+        )
+        needed = ", ".join(f"{board.value(condition)}" for condition in result.conditions)
+        board.say(
+            f"With symbols, use Routh's table on each factor{mapped}."
+            + f" Its roots lie {region} if these are positive: {needed}." * bool(needed)
+        )
+    else:
+        board, _, _ = eigenvalue_steps("Stability", system)
+    board.say(
+        {
+            "asymptotically stable": f"Every eigenvalue lies {region}, so the model is asymptotically stable.",
+            "marginally stable": "Some eigenvalues lie on the boundary and none beyond it. Each of those has a full set of eigenvectors, so the model is marginally stable.",
+            "unstable": "An eigenvalue lies beyond the boundary, or lies on it and lacks an eigenvector, so the model is unstable.",
+            "undecided": "So stability depends on the parameters.",
+        }[result.internal]
+    )
+    if all(system.shape):
+        verdict = {
+            True: f"all lie {region}, so a bounded input gives a bounded output",
+            False: f"do not all lie {region}, so some bounded input gives an unbounded output",
+            None: "depend on the parameters",
+        }
+        board.say(
+            f"From input to output, only the poles that are left after cancelling count. They {verdict[result.bibo]}.",
+            board.function("G", board.transfer(transfer_function(system))),
+        )
+    return board

@@ -1,0 +1,283 @@
+"""The working of each form of realization, and of removing hidden states."""
+
+from typing import Any
+
+import numpy as np
+from sympy import ImmutableMatrix, Symbol
+
+from lssc.algebra.field import as_array
+from lssc.algebra.linear import krylov
+from lssc.algebra.ratio import Ratio
+from lssc.algebra.working import Working
+from lssc.display.derivations.bases import jordan_steps, krylov_term
+from lssc.display.derivations.board import Board, require_legible
+from lssc.display.derivations.checks import same_gain
+from lssc.display.derivations.cover_up import Fractions, at_root
+from lssc.display.derivations.recovering import cancel_step, equation_steps, reduction_steps
+from lssc.display.derivations.terms import Term, applied, named, product, total
+from lssc.models.equations import Equation
+from lssc.models.state_space import StateSpace, exact, from_arrays
+from lssc.models.transfer import TransferFunction, ratios
+from lssc.theory.companion import LAYOUTS, transposed
+from lssc.theory.graph_models import numbered
+from lssc.theory.recovery import as_model, as_transfer, transfer_function
+
+_PAIR_BLOCKS = {
+    "rotation": "a real block with its real part on the diagonal and its frequency beside it",
+    "companion": "the controllable form of its real quadratic",
+    "complex": "two complex states",
+}
+
+
+def state_equations(board: Board, system: StateSpace) -> list[list[Term]]:
+    """Return one line for each state and each output."""
+    A, B, C, D = exact(system)
+    x, y, u = map(numbered, "xyu", (system.order, *system.shape))
+
+    def label(name: str, ahead: bool = False) -> str:
+        letter, index = name[0], f"_{{{name[1:]}}}" * bool(name[1:])
+        if board.discrete:
+            return letter + index + ("[k+1]" if ahead else "[k]")
+        return (rf"\dot{{{letter}}}" if ahead else letter) + index
+
+    signals = [named(label(name), Symbol(name + "_signal")) for name in x + u]
+    column = ImmutableMatrix(len(signals), 1, [term.operands[0] for term in signals])
+    lines = []
+    for names, matrix, ahead in ((x, A.row_join(B), True), (y, C.row_join(D), False)):
+        for i, name in enumerate(names):
+            terms = (
+                product([board.value(c), signal])
+                for c, signal in zip(matrix[i, :], signals, strict=True)
+            )
+            lines.append([named(label(name, ahead), (matrix * column)[i]), total(terms)])
+    return lines
+
+
+def _companion(board: Board, name: Term, note: Any, form: str, layout: str) -> None:
+    field, den, (_, _, C, D) = note.field, note.den, note.model
+    dual, width = form == "observable", D.shape[1]
+    rests = as_array((den.like(C[i, j::width][::-1]) for i, j in np.ndindex(D.shape)), D.shape)
+    rests, D = (rests.T, D.T) if dual else (rests, D)
+    single = D.shape == (1, 1)
+    if single and note.ratios[0, 0].den.values()[0] != 1:
+        lead = board.value(note.ratios[0, 0].den.values()[0])
+        board.say(
+            f"Divide above and below by {lead}, so that the denominator leads with 1.",
+            [name, board.ratio(note.ratios[0, 0].monic())],
+        )
+    top, bottom = board.polynomials(rests), board.polynomial(den)
+    proper = top / bottom if single else board.value(1) / bottom * top
+    direct = (
+        board.value(0)
+        if not any(D.flat)
+        else board.value(field.matrix(D)[0, 0] if single else field.matrix(D))
+    )
+    if not single:
+        board.say(
+            "Take out the value at infinity, and put the rest over the least common denominator.",
+            [name, direct + proper],
+        )
+    elif D[0, 0]:
+        board.say(
+            f"The degrees are equal, so divide. The quotient is {named('D')}, and the states need only make the remainder.",
+            [name, direct + proper],
+        )
+    store = "delay" if board.discrete else "integrator"
+    if not den.degree:
+        return
+    if dual:
+        board.say(
+            f"Multiply out, and solve for the output under nested {store}s. Each {store} then "
+            "takes the one before it, plus a numerator coefficient times the input, less a "
+            f"denominator coefficient times the last {store}'s output. Their outputs are the states"
+            + (
+                ", numbered from the output back."
+                if layout == "first-column"
+                else ", numbered towards the output."
+            )
+        )
+    else:
+        ahead = "later samples" if board.discrete else "derivatives"
+        board.say(
+            f"Let {named('w')} be the input passed through {board.value(1) / bottom} alone. Take "
+            f"{named('w')} and its {ahead} as the states, "
+            + (
+                "the highest first"
+                if layout == "first-row"
+                else f"starting with {named('w')} itself"
+            )
+            + ". The denominator gives the one that comes next, and the numerator weights them into the output."
+        )
+    if width > 1:
+        board.say(
+            f"Each of the {width} {'outputs' if dual else 'inputs'} needs its own chain, so the states come in groups of {width}."
+        )
+
+
+def _modal(board: Board, name: Term, given: Any, G: TransferFunction, working: Working) -> None:
+    notes = working.all("expansion")[-G.shape[0] * G.shape[1] :]
+    fractions = Fractions(board, notes, G.shape, cancel=False)
+    fractions.find(name)
+    pairs = given.pairs or ("companion" if given.form == "parallel" else "rotation")
+    if fractions.scalar and pairs != "complex":
+        fractions.collect(name)
+    for note in working.all("residue"):
+        R, rank = fractions.names[note.root, 1], len(note.rows)
+        board.say(
+            f"{R} has rank {rank}, so its pole needs {'one state' if rank == 1 else f'{rank} states'}. "
+            f"Write it as columns times rows: the columns go into {named('C')} and the rows into {named('B')}.",
+            [R, at_root(board, note.root, note.columns) * at_root(board, note.root, note.rows)],
+        )
+    sentence = "Each fraction is a state with its pole on the diagonal, driven by the input and weighted by its residue."
+    if given.form == "gilbert":
+        sentence = "Set the poles' blocks side by side."
+    if any(size > 1 for size in fractions.orders.values()):
+        sentence += " A repeated pole is a chain: the input drives its last state, each state drives the one before, and the first takes the highest power."
+    if any(root.paired for root in fractions.orders):
+        sentence += f" A complex pair becomes {_PAIR_BLOCKS[pairs]}."
+    if fractions.orders:
+        board.say(sentence)
+
+
+def _cascade(board: Board, name: Term, sections: list[Ratio]) -> None:
+    lines = [board.function(f"G_{{{i}}}", board.ratio(part)) for i, part in enumerate(sections, 1)]
+    board.say(
+        "Factor the numerator and the denominator, and deal the factors into real sections of first "
+        "or second order, none with more zeros than poles.",
+        [name, product(line[0] for line in lines)],
+        *lines,
+    )
+    board.say(
+        f"Put each section in controllable form. The input drives {lines[0][0]}, and each section's "
+        "output drives the next. Number the states from the output back."
+    )
+
+
+def reduction_step(board: Board, note: Any, seen: bool) -> None:
+    """Add the steps that drop the states which are not reached, or not seen."""
+    field, (A, B, _, _), n = note.field, note.model, len(note.model[0])
+    if not n:
+        return
+    require_legible(n)
+    matrix, rank = np.hstack(krylov(field, A, B, n)), len(note.basis)
+    model = transposed(note.model) if seen else note.model
+    a, b, c = (named(x, field.matrix(m)) for x, m in zip("ABC", model, strict=False))
+    test = board.define(
+        r"\mathcal{O}" if seen else r"\mathcal{C}", field.matrix(matrix.T if seen else matrix)
+    )
+    verb = "seen at the output" if seen else "reached from the input"
+    outcome = (
+        f"so every state is {verb}"
+        if rank == n
+        else f"so only {rank} of the {n} directions of the state can be {verb}"
+    )
+    board.say(
+        f"The {'observability' if seen else 'controllability'} matrix has rank {rank}, {outcome}.",
+        [test[0], krylov_term(a, c if seen else b, n, seen), test[1]],
+        [applied("rank", test[0]), board.value(rank)],
+    )
+    if rank in (0, n):
+        return
+    kept = transposed(note.kept) if seen else note.kept
+    ar, br, cr = (
+        board.define(f"{x}_r", field.matrix(m)) for x, m in zip("ABC", kept, strict=False)
+    )
+    V = board.define("W" if seen else "V", field.matrix(note.basis if seen else note.basis.T))
+    if seen:
+        rules = [[V[0] * a, ar[0] * V[0]], [br[0], V[0] * b], [c, cr[0] * V[0]]]
+    else:
+        rules = [[a * V[0], V[0] * ar[0]], [b, V[0] * br[0]], [cr[0], c * V[0]]]
+    board.say(
+        f"Take a basis of its {'rows' if seen else 'columns'}, and keep the coordinates in that "
+        "basis as the state. Solve these for the smaller matrices, which then take the old ones' place.",
+        V,
+        *rules,
+        ar,
+        br,
+        cr,
+    )
+
+
+def _minimal(board: Board, model: Any, tol: Any, result: StateSpace, working: Working) -> None:
+    notes = working.all("reduction")
+    if tol is not None:
+        board.say(
+            "Drop what is within the tolerance: each pole with a zero that close, or each state coupled that weakly."
+        )
+    elif isinstance(model, StateSpace):
+        for note, seen in zip(notes, (False, True), strict=True):
+            reduction_step(board, note, seen)
+    else:
+        cancel_step(board, ratios(as_transfer(model))[1], transfer_function(model))
+        if notes:
+            stacked = from_arrays(notes[-1].field, transposed(notes[-1].model), result.dt)
+            board.show(
+                "Give each input the controllable form of its own column, side by side. Every state can then be reached.",
+                stacked,
+            )
+            reduction_step(board, notes[-1], seen=True)
+        else:
+            board.say("With no common factor left, the controllable form has no state to spare.")
+
+
+def _start(title: str, model: Any, decimal: bool) -> tuple[Board, Term]:
+    board, G = Board(title, model.dt, decimal), as_transfer(model)
+    line = board.function("G", board.transfer(G))
+    if isinstance(model, Equation):
+        equation_steps(board, model)
+    elif isinstance(model, StateSpace):
+        board.show("Start from the model.", model)
+        board.say("Its transfer function is", line)
+    else:
+        board.say("Start from the transfer function.", line)
+    return board, line[0]
+
+
+def realize(given: Any, result: StateSpace, working: Working) -> Board:
+    model, form = as_model(given.model), given.form
+    require_legible(result.order)
+    title = {
+        "jordan": "Jordan form",
+        "gilbert": "Gilbert's realization",
+        "minimal": "Minimal realization",
+    }
+    if given.tol is not None and form != "minimal":
+        model = transfer_function(result, cancel=False)
+    board, name = _start(title.get(form, f"{form.title()} form"), model, result.decimal)
+    G = as_transfer(model) if given.tol is None else transfer_function(result)
+    if form in LAYOUTS:
+        _companion(board, name, working.last("companion"), form, given.layout or LAYOUTS[form][0])
+    elif form == "cascade":
+        _cascade(board, name, working.last("sections").sections)
+    elif form == "minimal":
+        _minimal(board, model, given.tol, result, working)
+    elif working.all("basis"):
+        original = working.last("basis").original
+        if original is not model:
+            board.show("With several inputs, start from a minimal realization.", original)
+        if result.order:
+            jordan_steps(board, original, result, working)
+    else:
+        _modal(board, name, given, G, working)
+    if result.order <= 6 and not working.all("basis") and form != "minimal":
+        board.say("Written out, the equations are", *state_equations(board, result))
+    board.show("So the matrices are", result)
+    same_gain(board, result, G)
+    return board
+
+
+def minimal(given: Any, result: Any, working: Working) -> Board:
+    model = as_model(given.model)
+    board, _ = _start("Removing what is hidden", model, result.decimal)
+    if isinstance(result, StateSpace):
+        _minimal(board, model, given.tol, result, working)
+        board.show("What is left is", result)
+        same_gain(board, result, transfer_function(model if given.tol is None else result))
+    elif given.tol is None:
+        reduction_steps(board, as_transfer(model), result)
+    else:
+        board.say(
+            "Drop each zero together with a pole that lies within the tolerance of it.",
+            board.function("G_r", board.transfer(result)),
+        )
+    return board

@@ -1,0 +1,284 @@
+"""The working from a model to its transfer function, by matrices or by Mason's rule."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from sympy import ImmutableMatrix, eye
+
+from lssc.algebra.characteristic import adjugate_terms, entries
+from lssc.algebra.field import Array, Field, as_array
+from lssc.algebra.polynomial import Polynomial
+from lssc.algebra.ratio import Ratio
+from lssc.algebra.working import Working
+from lssc.display.derivations.board import Board, require_legible
+from lssc.display.derivations.checks import free_point, ratio_at, same_gain
+from lssc.display.derivations.terms import PRODUCT, Term, applied, named, product, total
+from lssc.errors import LsscError
+from lssc.models.equations import Equation
+from lssc.models.graph import FlowGraph, exact_edges, from_edges, node_label
+from lssc.models.state_space import StateSpace
+from lssc.models.transfer import TransferFunction, ratios
+from lssc.theory import masons_rule
+from lssc.theory.graph_models import state_model
+from lssc.theory.recovery import as_model, as_transfer
+
+_MOST_LISTED = 12
+
+
+def determinant_step(board: Board, field: Field, A: Array, determinant: Polynomial) -> Term:
+    """Add the step that finds det(sI − A), and return sI − A."""
+    n = len(A)
+    require_legible(n)
+    matrix = ImmutableMatrix(board.variable * eye(n) - field.matrix(A))
+    shifted, chain = board.shifted(named("A", field.matrix(A)), n), []
+    if n == 2:
+        a, b, c, d = map(board.value, matrix)
+        chain = [total([product([a, d]), *[-(b * c)] * bool(matrix[0, 1] * matrix[1, 0] != 0)])]
+    elif 2 < n <= 4:
+        minors = [matrix.minor_submatrix(0, j) for j in range(n)]
+        chain = [
+            total(
+                product(
+                    [board.value((-1) ** j * matrix[0, j]), applied("det", board.value(minors[j]))]
+                )
+                for j in range(n)
+            )
+        ]
+    how = " Expand it along the first row." * (n > 2)
+    board.say(
+        f"Form {shifted} and take its determinant, the characteristic polynomial.{how}",
+        [shifted, board.value(matrix)],
+        [applied("det", shifted), *chain, board.polynomial(determinant)],
+    )
+    return shifted
+
+
+def resolvent_steps(
+    board: Board, field: Field, A: Array, determinant: Polynomial
+) -> tuple[Term, Term]:
+    """Add the steps that find the determinant and the adjugate, and return sI − A and the adjugate."""
+    shifted = determinant_step(board, field, A, determinant)
+    terms = adjugate_terms(field, A, field.identity(len(A)), determinant)
+    adjugate = board.polynomials(entries(field, terms, A.shape))
+    if len(A) == 2:
+        how = "swap the two entries on the diagonal, and change the sign of the other two"
+    else:
+        how = "replace each entry by its cofactor, and transpose"
+    if len(A) > 1:
+        board.say(f"For the adjugate, {how}.", [applied("adj", shifted), adjugate])
+    return shifted, adjugate
+
+
+def cancel_step(board: Board, before: Array, after: TransferFunction) -> None:
+    """Add the step that cancels common factors, if there are any."""
+    lines = []
+    for (i, j), ratio in np.ndenumerate(before):
+        if ratio and ratio.num.gcd(ratio.den).degree > 0:
+            label = "G" if before.shape == (1, 1) else f"G_{{{i + 1}{j + 1}}}"
+            factored = board.factored(ratio.num) / board.factored(ratio.den)
+            lines.append(
+                [
+                    board.function(label, board.ratio(ratio))[0],
+                    factored,
+                    board.transfer(after[i, j]),
+                ]
+            )
+    if lines:
+        board.say(
+            "Cancel the factors that the numerator and the denominator share. Each is a mode that "
+            "this input does not reach, or this output does not see.",
+            *lines,
+        )
+
+
+def from_state_space(board: Board, note: Any, G: TransferFunction, pattern: str = "{}") -> None:
+    """Add the steps from the matrices to G, given the library's note of the numerators."""
+    field, (A, B, C, D), determinant = note.field, note.model, note.determinant
+    whole = as_array((Ratio(top, determinant) for top in note.tops.flat), D.shape)
+    name = board.function("G", board.ratios(whole))[0]
+    b, c, d = (
+        named(pattern.format(x), field.matrix(m)) for x, m in zip("BCD", (B, C, D), strict=True)
+    )
+    if not len(A):
+        board.say("There is no state, so the model is only a gain.", [name, d, board.transfer(G)])
+        return
+    shifted, adjugate = resolvent_steps(board, field, A, determinant)
+    reached = board.polynomials(entries(field, adjugate_terms(field, A, B, determinant), B.shape))
+    through = as_array(
+        (top - determinant * x for top, x in zip(note.tops.flat, D.flat, strict=True)), D.shape
+    )
+    middle = c * applied("adj", shifted) * b
+    board.say(
+        f"Multiply by {b} on the right, and then by {c} on the left.",
+        [
+            middle,
+            board.array(field, C) * adjugate * board.array(field, B),
+            board.array(field, C) * reached,
+            board.polynomials(through),
+        ],
+    )
+    scaled = board.polynomials(through) / board.polynomial(determinant)
+    if D.shape != (1, 1):
+        scaled = board.value(1) / board.polynomial(determinant) * board.polynomials(through)
+    direct = (
+        board.value(0)
+        if not any(D.flat)
+        else board.value(field.matrix(D)[0, 0])
+        if D.shape == (1, 1)
+        else board.array(field, D)
+    )
+    board.say(
+        f"Divide by the determinant, and add {d}.",
+        [name, middle / applied("det", shifted) + d, scaled + direct, board.ratios(whole)],
+    )
+    if any(
+        mine.den.degree != theirs.den.degree
+        for mine, theirs in zip(whole.flat, ratios(G)[1].flat, strict=True)
+    ):
+        cancel_step(board, whole, G)
+
+
+def _route(route: Any, closed: bool) -> Term:
+    nodes = route.nodes + route.nodes[:1] * closed
+    return Term(r" \to ".join(map(node_label, nodes)), " → ".join(nodes), PRODUCT, "name", (None,))
+
+
+def _apart(loops: list[tuple[Any, Term]], size: int) -> list[Term]:
+    groups = combinations(loops, size)
+    return [
+        product(name for _, name in group)
+        for group in groups
+        if len({n for loop, _ in group for n in loop.nodes})
+        == sum(len(loop.nodes) for loop, _ in group)
+    ]
+
+
+def _determinant(board: Board, loops: list[tuple[Any, Term]]) -> Term:
+    terms, size = [board.value(1)], 1
+    while found := _apart(loops, size):
+        terms.append(-total(found) if size % 2 else total(found))
+        size += 1
+    return total(terms)
+
+
+def masons_steps(board: Board, rule: Any) -> Term:
+    """Add the steps of Mason's rule, and return the name of its result."""
+    names: dict[str, list[Term]] = {"P": [], "L": []}
+    for letter, routes, kind in (("P", rule.paths, "forward path"), ("L", rule.loops, "loop")):
+        lines = []
+        for i, route in enumerate(routes, 1):
+            gains = [board.value(edge.gain) for edge in route.edges]
+            lines.append(
+                [named(f"{letter}_{{{i}}}", route.gain), product(gains), board.value(route.gain)]
+            )
+            names[letter].append(lines[-1][0])
+        walks = "; ".join(f"{_route(route, letter == 'L')}" for route in routes)
+        count = f"is one {kind}" if len(routes) == 1 else f"are {len(routes) or 'no'} {kind}s"
+        board.say(
+            f"There {count}" + f": {walks}. Multiply the gains along the way" * bool(routes) + ".",
+            *lines,
+        )
+    loops = list(zip(rule.loops, names["L"], strict=True))
+    listed = len(loops) <= _MOST_LISTED
+    delta = board.define(r"\Delta", rule.determinant)
+    board.say(
+        "The determinant is 1, less each loop, plus each two loops that share no node, and so on.",
+        [delta[0], *([_determinant(board, loops)] if listed else []), delta[1]],
+    )
+    cofactors = []
+    for i, (path, value) in enumerate(zip(rule.paths, rule.cofactors, strict=True), 1):
+        untouched = [pair for pair in loops if not set(pair[0].nodes) & set(path.nodes)]
+        line = board.define(rf"\Delta_{{{i}}}", value)
+        cofactors.append([line[0], *([_determinant(board, untouched)] if listed else []), line[1]])
+    if cofactors:
+        board.say(
+            "For each path, do the same with only the loops that it does not touch.", *cofactors
+        )
+    top = total(P * line[0] for P, line in zip(names["P"], cofactors, strict=True))
+    numbers = total(
+        product([board.value(path.gain), line[-1]])
+        for path, line in zip(rule.paths, cofactors, strict=True)
+    )
+    G = board.define("G", rule.gain)
+    board.say(
+        "Weight each path by its cofactor, add, and divide by the determinant.",
+        [G[0], top / delta[0], numbers / delta[1], G[1]],
+    )
+    return G[0]
+
+
+def _check_graph(board: Board, graph: FlowGraph, gain: Any) -> None:
+    try:
+        system, G = state_model(graph), TransferFunction(gain, dt=graph.dt)
+    except LsscError:
+        board.say(
+            "Check: with every loop opened, the determinant and the cofactors are 1, and only the paths are left."
+        )
+        return
+    if system.order <= 8:
+        board.show(
+            "To check, solve the nodes' equations by matrices, with the delays or integrators as states.",
+            system,
+        )
+        same_gain(board, system, G)
+
+
+def mason(given: Any, result: Any, working: Working) -> Board:
+    graph = given.graph
+    board = Board("Mason's rule", graph.dt, graph.decimal)
+    masons_steps(board, result)
+    sources = graph.sources if given.source is None else [str(given.source)]
+    sinks = graph.sinks if given.sink is None else [str(given.sink)]
+    chosen = from_edges(graph.nodes, exact_edges(graph), sources, sinks, graph.dt, graph.decimal)
+    _check_graph(board, chosen, result.gain)
+    return board
+
+
+def equation_steps(board: Board, equation: Equation) -> None:
+    """Add the step from an equation to its transfer function."""
+    G = as_transfer(equation)
+    written = Term(equation._tex(), equation._text(), PRODUCT, "name", (None,))
+    change = "a shift of one step" if board.discrete else "each derivative"
+    board.say(
+        f"Transform {written} from rest, so that {change} becomes a factor {board.s}. The input's "
+        "polynomial goes on top, and the output's below.",
+        board.function("G", board.transfer(G)),
+    )
+
+
+def transfer_function(given: Any, result: TransferFunction, working: Working) -> Board:
+    model = as_model(given.model)
+    board = Board("Transfer function", model.dt, result.decimal)
+    if isinstance(model, StateSpace):
+        formula = named(f"G({board.variable}) = C({board.variable}I - A)^{{-1}}B + D")
+        board.show(f"Transforming the state equations from rest gives {formula}. Here", model)
+        from_state_space(board, working.last("numerators"), result)
+        same_gain(board, model, result)
+        return board
+    if isinstance(model, FlowGraph):
+        for sink in model.sinks:
+            for source in model.sources:
+                masons_steps(board, masons_rule.mason(model, source, sink))
+        _check_graph(board, model, result.matrix)
+        return board
+    if isinstance(model, Equation):
+        equation_steps(board, model)
+    else:
+        board.say("Start from the transfer function.", board.function("G", board.transfer(model)))
+    reduction_steps(board, as_transfer(model), result)
+    return board
+
+
+def reduction_steps(board: Board, G: TransferFunction, result: TransferFunction) -> None:
+    """Add the steps from G to G in lowest terms, with their check."""
+    before = ratios(G)[1]
+    cancel_step(board, before, result)
+    line = board.function("G", board.transfer(result))
+    board.say("With the denominator scaled to lead with 1, the result is", line)
+    point = free_point(before)
+    board.say(
+        f"Check at {named(f'{board.variable} = {point}')}, before and after.",
+        ratio_at(board, board.transfer(G), before, point),
+        ratio_at(board, line[1], ratios(result)[1], point),
+    )

@@ -1,0 +1,199 @@
+"""The working of each method of discretization."""
+
+from typing import Any
+
+import numpy as np
+from sympy import Expr, S, exp, eye
+
+from lssc.algebra.polynomial import from_coefficients
+from lssc.algebra.reading import Reader
+from lssc.algebra.symbols import s, t, z
+from lssc.algebra.working import Working, recording
+from lssc.display.derivations.board import Board
+from lssc.display.derivations.exponentials import closed_form_steps
+from lssc.display.derivations.terms import Term, applied, at, integral, named, product
+from lssc.models.state_space import StateSpace, exact
+from lssc.theory.discretizing import WEIGHT
+from lssc.theory.poles_and_zeros import dc_gain
+from lssc.theory.realizing import as_state_space
+from lssc.theory.recovery import as_model, as_transfer, transfer_function
+from lssc.theory.transition import transition_matrix
+
+_TITLES = {
+    "zoh": "Zero-order hold",
+    "foh": "First-order hold",
+    "euler": "Euler's rule",
+    "backward": "Backward rectangle rule",
+    "tustin": "Tustin's rule",
+    "matched": "Matched poles and zeros",
+}
+_AREAS = {
+    "euler": "the slope at its start",
+    "backward": "the slope at its end",
+    "tustin": "the mean of the slopes at its two ends",
+}
+_SAMPLED = "{}_d"
+
+
+def _hold(board: Board, system: StateSpace, result: StateSpace, T: Term, working: Working) -> None:
+    _, B, C, D = (line[0] for line in board.matrices(system))
+    Ad, Bd, _, Dd = board.matrices(result, _SAMPLED)
+    free, forced = working.all("motion")
+    board.say(
+        f"Over one period the state moves freely by {board.exponential(None, 'T')}, so find {board.exponential(None)} first."
+    )
+    with recording() as own:
+        transition_matrix(system)
+    closed_form_steps(board, system, "transform", free.matrix, own)
+    Phi = board.exponential(free.matrix)
+    board.say(f"Put in the period, {T}.", [Ad[0], at(Phi, t, T), Ad[1]])
+    pushed = board.value((free.matrix * exact(system)[1]).applyfunc(lambda x: x.expand()))
+    if not system.shape[1]:
+        return
+    if forced.integrations == 1:
+        board.say(
+            "The held input acts all through the period, and what it adds keeps moving freely. Integrate entry by entry.",
+            [
+                Bd[0],
+                integral(Phi * B, t, T),
+                integral(pushed, t, T),
+                at(board.value(forced.matrix), t, T),
+                Bd[1],
+            ],
+        )
+        board.say(f"The output equation has no dynamics, so {C} and {D} stay as they are.")
+        return
+    R = board.define("R(t)", forced.matrix)
+    once, twice = (
+        named(label, at(R[1], t, time))
+        for label, time in (("R(T)", T), ("R(2T)", board.value(2) * T))
+    )
+    board.say(f"Integrate {Phi * B} twice, for the state under a unit ramp.", R)
+    board.say(
+        "Joining the samples by lines makes each one a triangle, which is three ramps. Its rising "
+        "half acts before the sample, and so appears as feedthrough.",
+        [Bd[0], board.value(1) / T * (twice - board.value(2) * once), Bd[1]],
+        [Dd[0], D + board.value(1) / T * C * once, Dd[1]],
+    )
+
+
+def _rule(
+    board: Board, system: StateSpace, result: StateSpace, T: Term, method: str, note: Any
+) -> None:
+    A, B, C, D = board.matrices(system)
+    Ad, Bd, Cd, Dd = board.matrices(result, _SAMPLED)
+    weight, identity, period = WEIGHT[method], named("I", eye(system.order)), named("T", T)
+    sentence = f"Take the change over one period as {period} times {_AREAS[method]}."
+    if method == "euler":
+        board.say(
+            f"{sentence} The output equation stays as it is.",
+            [Ad[0], identity + period * A[0], board.value(eye(system.order)) + T * A[1], Ad[1]],
+            [Bd[0], period * B[0], T * B[1], Bd[1]],
+        )
+        return
+    share = product([board.value(weight), period])
+    M = board.define("M", note.field.matrix(note.solved))
+    board.say(
+        f"{sentence} The new state is then on both sides, and solving for it takes an inverse.",
+        [M[0], (identity - share * A[0]) ** -1, M[1]],
+    )
+    board.say(
+        "The next input appears too. Absorb it into a new state, which changes the output equation.",
+        [Ad[0], M[0] if weight == 1 else M[0] * (identity + share * A[0]), Ad[1]],
+        [Bd[0], period * M[0] * B[0], Bd[1]],
+        [Cd[0], C[0] * M[0], Cd[1]],
+        [Dd[0], D[0] + product([board.value(weight), C[0], Bd[0]]), Dd[1]],
+    )
+
+
+def _matched(board: Board, note: Any, T: Term) -> None:
+    for kind, side in (("pole", note.poles), ("zero", note.zeros)):
+        lines = []
+        for root, image in side:
+            factor = board.value(sum(c * z**i for i, c in enumerate(image[::-1])))
+            mapped = [
+                board.value(z - exp(value * T.operands[0])) for value in root.numbers(root.theta)
+            ]
+            lines.append([product(mapped), factor])
+        if lines:
+            board.say(f"Each {kind} {named('p')} gives a factor {named('z - e^{pT}')}.", *lines)
+    degree = [sum(len(image) - 1 for _, image in side) for side in (note.poles, note.zeros)]
+    if degree[0] - degree[1] > 1:
+        board.say(
+            f"All but one of the zeros at infinity go to {named('z = -1')}, the highest frequency that samples can show."
+        )
+
+
+def _gain_check(board: Board, model: Any, result: Any) -> None:
+    gains = [dc_gain(x) for x in (model, result)]
+    if not any(gain.has(S.Infinity, S.NegativeInfinity, S.ComplexInfinity) for gain in gains):
+        before, after = (board.value(transfer_function(x).matrix) for x in (model, result))
+        board.say(
+            "Check: a constant input must lead to the same constant output in both models.",
+            [named("G(0)", at(before, s, board.value(0))), board.value(gains[0])],
+            [
+                named("G_d(1)", at(after, z, board.value(1))),
+                board.value(gains[1]),
+                board.value(gains[0]),
+            ],
+        )
+        return
+    if isinstance(result, StateSpace):
+        A = named("A_d", exact(result)[0])
+        line = [applied("det", named("I", eye(result.order)) - A), board.value(0)]
+    else:
+        entry = next(result[i] for i in np.ndindex(result.shape) if dc_gain(result[i]).is_infinite)
+        line = [at(board.value(from_coefficients(entry.den, z)), z, board.value(1)), board.value(0)]
+    board.say(
+        f"Check: the pole at {named('s = 0')} must have become one at {named('z = 1')}.", line
+    )
+
+
+def discretize(given: Any, result: Any, working: Working) -> Board:
+    model, method = as_model(given.model), given.method
+    board = Board(_TITLES[method], None, result.decimal)
+    sampled = Board("", result.dt, result.decimal)
+    period: Expr = Reader().number(given.T, "T")
+    T = board.value(period)
+    if isinstance(model, StateSpace) and method != "matched":
+        board.show(f"The model is sampled with the period {T}.", model)
+        if not model.order:
+            board.say("With no state, it is only a gain, and stays as it is.")
+        elif method in WEIGHT:
+            _rule(board, model, result, T, method, working.last("rule"))
+        else:
+            _hold(board, model, result, T, working)
+        board.show("The discrete model is", result, _SAMPLED)
+        if all(model.shape):
+            _gain_check(board, model, result)
+        return board
+    G = board.function("G", board.transfer(as_transfer(model)))
+    board.say(f"This is sampled with the period {T}.", G)
+    Gd = sampled.function("G_d", sampled.transfer(as_transfer(result)))
+    if method in WEIGHT:
+        weight = WEIGHT[method]
+        rule = board.value(z - 1) / product(
+            [
+                board.value(period * (weight or 1)),
+                board.value(z + 1 if weight == S.Half else z**weight),
+            ]
+        )
+        board.say(
+            f"Take the change over one period as the period times {_AREAS[method]}. For a "
+            f"derivative that means replacing {board.s} by {rule}. Then clear the fractions.",
+            [Gd[0], at(G[1], s, rule), Gd[1]],
+        )
+    elif method == "matched":
+        _matched(board, working.last("images"), T)
+        board.say("Choose the gain so that the two agree at low frequency.", Gd)
+        if isinstance(result, StateSpace):
+            board.show("In controllable form this is", result, _SAMPLED)
+    else:
+        system, inner = as_state_space(as_transfer(model)), working.last("sampled").system
+        board.show("Take a state model of it.", system)
+        if system.order:
+            _hold(board, system, inner, T, working)
+        formula = named("C_d(zI - A_d)^{-1}B_d + D_d")
+        board.say(f"The transfer function of the sampled model is {formula}.", Gd)
+    _gain_check(board, model, result)
+    return board

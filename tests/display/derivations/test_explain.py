@@ -1,0 +1,86 @@
+import re
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+
+import lssc
+from lssc.algebra import expansion
+from lssc.display.derivations.lecturers import LECTURERS
+from lssc.display.derivations.terms import shown
+from tests.display.derivations.examples import CALLS, DOUBLE, SYSTEM
+from tests.display.derivations.meaning import holds
+
+UNTIDY = re.compile(
+    r"\+ -|- -|(?<![\d.{^_,&] )(?<![\d.{^_])1 [sztk]\b|\d\.\d*0{8}|\\frac\{[^{}]*\}\{1\}|[\x00-\x08]"
+)
+
+
+def lines(derivation):
+    return [line for step in derivation.steps for line in step.lines]
+
+
+@pytest.mark.parametrize("call", CALLS, ids=[f"{c[0].__name__}-{i}" for i, c in enumerate(CALLS)])
+def test_the_working_is_true_and_tidy(call):
+    operation, arguments, options = call
+    derivation = lssc.explain(operation, *arguments, **options)
+    assert repr(derivation.result) == repr(operation(*arguments, **options))
+    assert len(derivation.steps) > 1
+    assert [line.text() for line in lines(derivation) if not holds(line)] == []
+    markdown = derivation.to_markdown()
+    assert not UNTIDY.search(markdown)
+    assert markdown.count("{") == markdown.count("}")
+    assert "\\" not in derivation.to_text()
+    assert derivation.to_latex().count(r"\item") == len(derivation.steps)
+    page = ElementTree.fromstring(derivation.to_html())
+    assert "\\" not in "".join(page.itertext())
+
+
+def test_every_operation_has_an_example():
+    assert {call[0] for call in CALLS} == set(LECTURERS)
+
+
+def test_a_false_line_is_noticed():
+    for line in lines(lssc.explain(lssc.response, SYSTEM, "step", [1, -1])):
+        last = line.terms[-1]
+        changed = (
+            shown(2 * last.operands[0], False) if line.relation == "↔" else shown(2, False) * last
+        )
+        assert not holds(replace(line, terms=(*line.terms[:-1], changed))) or last.text == "0"
+
+
+def test_the_steps_show_what_the_library_computed(monkeypatch):
+    right = expansion._convolve
+    monkeypatch.setattr(expansion, "_convolve", lambda *arguments: right(*arguments) * 7)
+    derivation = lssc.explain(lssc.realize, DOUBLE, "jordan")
+    assert derivation.result.C[2] == -7 / lssc.s.subs(lssc.s, 4)
+    assert "-7/4" in derivation.to_text()
+    model, function = (line.terms[-1].text for line in derivation.steps[-1].lines)
+    assert model != function
+
+
+def test_the_numbers_are_put_in():
+    text = lssc.explain(lssc.realize, DOUBLE, "jordan").to_text()
+    assert "c1 = [(s² + 6s + 8)/(s + 3)] at s = -1 = 3/2" in text
+    assert "C = [3/2, 5/4, -1/4]" in text
+
+
+def test_long_division_is_laid_out():
+    text = lssc.explain(lssc.inverse_z_transform, "z/(z^2 - 3z + 2)", "division", terms=3).to_text()
+    rows = [row.split() for row in text.splitlines()]
+    assert rows[rows.index(["z", "-3", "+2", "z⁻¹"]) + 2] == ["3", "-2", "z⁻¹"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ((lssc.realize("1/s"),), "Give the function itself"),
+        ((lssc.tf, "1/s"), "no working to show for tf"),
+        ((lssc.realize,), "cannot take these arguments"),
+        ((lssc.realize, "s"), "improper"),
+        ((lssc.realize, "1/s^12"), "up to 8 states"),
+    ],
+)
+def test_refusals(arguments, cause):
+    with pytest.raises(lssc.LsscError, match=cause):
+        lssc.explain(*arguments)
