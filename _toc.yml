@@ -8,4 +8,6 @@ parts:
     chapters:
       - file: book/manual/students
       - file: book/manual/instructors
+      - file: book/manual/library
+      - file: book/manual/display
       - file: book/manual/contributing

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import islice, pairwise, product
 from typing import Any
 
-from sympy import Add, Expr, Mul, S
+from sympy import Add, Expr, Mul, S, together
 
 from lssc.algebra import limits
 from lssc.algebra.decimals import handed
@@ -177,6 +177,7 @@ def mason(graph: FlowGraph, source: Any = None, sink: Any = None) -> Mason:
     variable = frequency_variable(graph.dt)
     rational = top.is_rational_function(variable) and determinant.is_rational_function(variable)
     gain = rule.transfer([top], (1, 1)).expr if rational else handed(top / determinant, decimal)
+    gain = together(gain) if gain.free_symbols - {variable} else gain
     shown = [
         tuple(Route(r.nodes, r.edges, handed(r.gain, decimal)) for r in routes)
         for routes in (paths, rule.loops)

@@ -63,7 +63,8 @@ def vector_steps(board: Board, note: Any) -> dict[Root, list[list[Term]]]:
                 "only one eigenvector" if len(chains) == 1 else f"only {len(chains)} eigenvectors"
             )
             sentence = (
-                f"The eigenvalue {value} occurs {root.multiplicity} times but has {count}. Complete "
+                f"The eigenvalue {value} occurs {root.multiplicity} times but has {count}. "
+                "Complete "
                 "each chain with vectors that the same matrix sends to the one before."
             )
         board.say(
@@ -137,7 +138,10 @@ def jordan_steps(board: Board, system: StateSpace, result: StateSpace, working: 
     vector_steps(board, note)
     sentence = f"Set the vectors side by side as the columns of {named('P')}, with {CHANGE}."
     if any(root.paired for root in note.chains) and not matrix.has(I):
-        sentence += " For a complex pair, take real combinations of a vector's real and imaginary parts, which keep the model real."
+        sentence += (
+            " For a complex pair, take real combinations of a vector's real and imaginary parts, "
+            "which keep the model real."
+        )
     board.say(sentence, board.define("P", matrix))
     field, (forward,) = arrays_of(matrix, decimal=system.decimal)
     back = inverse(field, forward)
@@ -239,7 +243,8 @@ def similarity(given: Any, result: ImmutableMatrix, working: Working) -> Board:
         )
     else:
         board.say(
-            f"With {CHANGE}, the conditions in the check below are linear in the entries of {P[0]}. "
+            f"With {CHANGE}, the conditions in the check below are linear in the entries of "
+            f"{P[0]}. "
             "They have many solutions here; take one that is invertible.",
             P,
         )

@@ -105,6 +105,7 @@ class Board:
         if array.shape == (1, 1):
             return rows[0][0]
         tex = r" \\[4pt] ".join(" & ".join(x.tex for x in row) for row in rows)
+        tex = tex.replace(r"\frac", r"\dfrac").replace("[4pt]", "[10pt]")
         text = "; ".join(", ".join(x.text for x in row) for row in rows)
         whole = beside([beside(row) for row in rows], stacked=True)
         return Term(

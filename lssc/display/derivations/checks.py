@@ -1,5 +1,6 @@
 """The closing checks. Each side is worked out by itself, so a wrong result would show."""
 
+from collections.abc import Iterator
 from itertools import count
 from typing import Any
 
@@ -13,11 +14,6 @@ from lssc.display.derivations.terms import Term, at, named
 from lssc.models.state_space import StateSpace, over_field
 from lssc.models.transfer import TransferFunction, ratios
 from lssc.theory.gates import not_before
-
-
-def _candidates() -> Any:
-    # At 1 every power is the same, so a misplaced coefficient would pass.
-    return count(2)
 
 
 def _gain(field: Field, model: list[Array], point: int) -> Array | None:
@@ -44,28 +40,32 @@ def ratio_at(board: Board, term: Term, found: Array, point: int) -> list[Term]:
     return [at(term, board.variable, board.value(point)), _scalar(board, field, values)]
 
 
+def _telling_points(found: Array) -> Iterator[int]:
+    """Yield small whole numbers that are no pole or zero. At 1, misplaced powers would pass."""
+    one = found[0, 0].den.field.one
+    return (
+        p for p in count(2) if all(r.den(one * p) and (not r or r.num(one * p)) for r in found.flat)
+    )
+
+
 def free_point(found: Array) -> int:
-    """Return a small whole number that is no pole."""
-    return next(p for p in _candidates() if all(r.den(r.den.field.one * p) for r in found.flat))
+    return next(_telling_points(found))
 
 
 def same_gain(board: Board, system: StateSpace, G: TransferFunction, pattern: str = "{}") -> None:
     """Compare a model with a transfer function at one point."""
     field, model = over_field(system)
     found = ratios(G)[1]
-    point, gain = next(
-        (p, gain)
-        for p in _candidates()
-        if all(r.den(r.den.field.one * p) for r in found.flat)
-        and (gain := _gain(field, model, p)) is not None
-    )
+    gains = ((p, _gain(field, model, p)) for p in _telling_points(found))
+    point, gain = next((p, gain) for p, gain in gains if gain is not None)
     A, B, C, D = (line[0] for line in board.matrices(system, pattern))
     left = (
         C * board.shifted(A, system.order, board.value(point)) ** -1 * B + D if system.order else D
     )
     wanted = ratio_at(board, board.transfer(G), found, point)
     board.say(
-        f"Check at {named(f'{board.variable} = {point}')}: the model and the transfer function agree.",
+        f"Check at {named(f'{board.variable} = {point}')}: the model and the transfer function "
+        "agree.",
         [left, _scalar(board, field, gain)],
         [named(f"G({point})", wanted[0]), wanted[1]],
     )

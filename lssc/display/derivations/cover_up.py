@@ -172,10 +172,10 @@ class Fractions:
         for root in self.orders:
             self._cover_up(root, rests)
 
-    def _real_terms(self, pole: Pole) -> list[Term]:
+    def _real_terms(self, pole: Pole, scale: Expr = S.One) -> list[Term]:
         size = len(pole.residues)
         return [
-            signed_fraction(self.board, top, self.board.factor(pole.root) ** power)
+            signed_fraction(self.board, top * scale, self.board.factor(pole.root) ** power)
             for (top, _), power in zip(
                 real_fractions(pole, self.board.variable), range(size, 0, -1), strict=True
             )
@@ -207,9 +207,9 @@ class Fractions:
     def invert(self) -> Expr:
         """Add the step that inverts a scalar function term by term, and return the signal."""
         board, inverter, (expansion,) = self.board, self._inverter(), self.expansions
-        scale = board.s if board.discrete else board.value(1)
+        scale = board.variable if board.discrete else S.One
         pairs = [
-            (product([scale, total(self._real_terms(pole))]), Add(*inverter.terms(pole)))
+            (total(self._real_terms(pole, scale)), Add(*inverter.terms(pole)))
             for pole in expansion.poles
             if pole.root in self.orders and any(pole.residues)
         ]

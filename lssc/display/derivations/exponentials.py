@@ -33,7 +33,10 @@ def resolvent_fractions(board: Board, working: Working) -> Fractions:
         for j in range(n)
     ]
     fractions = Fractions(board, notes, (n, n), cancel=True)
-    whose = f"{board.exponential(None)} has the transform {board.s * shifted**-1 if board.discrete else shifted**-1}"
+    whose = (
+        f"{board.exponential(None)} has the transform "
+        f"{board.s * shifted**-1 if board.discrete else shifted**-1}"
+    )
     board.say(
         f"{whose}. Expand the inverse in partial fractions, all entries at once.",
         [shifted**-1, board.value(1) / board.polynomial(note.determinant) * adjugate],
@@ -107,11 +110,13 @@ def _projections(board: Board, working: Working) -> Term:
             names[root, j + 1] = line[0]
             lines.append([line[0], total(pairs), line[1]])
     board.say(
-        "Set all the vectors side by side and invert. The rows of the inverse pick out each mode's share of a state.",
+        "Set all the vectors side by side and invert. The rows of the inverse pick out each "
+        "mode's share of a state.",
         *rows,
     )
     board.say(
-        "Each column times its row is the matrix that goes with that mode. In a chain, the higher powers of time pair a column with a later row.",
+        "Each column times its row is the matrix that goes with that mode. In a chain, the "
+        "higher powers of time pair a column with a later row.",
         *lines,
     )
     return modal_sum(board, names)
@@ -174,7 +179,8 @@ def _series(board: Board, A: Term, note: Any) -> ImmutableMatrix:
         for j, m in enumerate(matrices)
     )
     board.say(
-        f"Add the first {count} terms. This is close to {board.exponential(None)} only for small {named('t')}.",
+        f"Add the first {count} terms. This is close to {board.exponential(None)} only for small "
+        f"{named('t')}.",
         [named(_PHI.tex, Phi), total(terms), board.value(Phi)],
     )
     return Phi

@@ -77,7 +77,8 @@ def laplace_transform(given: Any, result: Expr, working: Working) -> Board:
         return board
     smooth = just_after(f, t, S.Zero)
     board.say(
-        f"Check: for large {board.s}, {named('sF(s)')} tends to {board.value(limit)}, which must be the first value.",
+        f"Check: for large {board.s}, {named('sF(s)')} tends to {board.value(limit)}, which must "
+        "be the first value.",
         [
             named("f(0^+)", at(board.value(smooth), t, board.value(0))),
             board.worked(smooth.subs(t, 0)),
@@ -126,7 +127,8 @@ def z_transform(given: Any, result: Expr, working: Working) -> Board:
         lambda x: x.func.__name__ == "Heaviside", lambda x: x.func(x.args[0], int(x.args[1] != 0))
     )
     board.say(
-        f"Check: long division gives {board.value(ImmutableMatrix([divided]))}, which must be the first samples.",
+        f"Check: long division gives {board.value(ImmutableMatrix([divided]))}, which must be the "
+        "first samples.",
         *(
             [named(f"f[{i}]", at(board.value(sampled), k, board.value(i))), board.worked(x)]
             for i, x in enumerate(divided)
@@ -172,7 +174,8 @@ def final_value(given: Any, result: Expr, working: Working) -> Board:
     region = "inside the unit circle" if board.discrete else "left of the imaginary axis"
     factor = board.value(board.variable - point)
     board.say(
-        f"The theorem applies, because every pole of {factor * named(f'F({board.variable})')} lies {region}."
+        f"The theorem applies, because every pole of {factor * named(f'F({board.variable})')} "
+        f"lies {region}."
     )
     label = r"f[\infty]" if board.discrete else r"f(\infty)"
     lasting = at(factor * board.value(F), board.variable, board.value(point))

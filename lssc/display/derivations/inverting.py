@@ -87,7 +87,8 @@ def invert_all(board: Board, letter: str, whole: list[Term], working: Working) -
     ]
     if parts:
         board.say(
-            "Set the delays aside. Each part is inverted by itself, and then starts that much later.",
+            "Set the delays aside. Each part is inverted by itself, and then starts that much "
+            "later.",
             [whole[0], total(pieces)],
             *lines,
         )
@@ -120,7 +121,8 @@ def inverse_laplace_transform(given: Any, result: Expr, working: Working) -> Boa
     found = [at(derivative(board.value(smooth), t, j), t, board.value(0)) for j in (0, 1)]
     board.say(
         f"Check: divided out in powers of {named('1/s')}, the transform has {start[0]} and "
-        f"{start[1]} over {named('s')} and {named('s^2')}. These must be the signal's first value and slope.",
+        f"{start[1]} over {named('s')} and {named('s^2')}. These must be the signal's first value "
+        "and slope.",
         *(
             [named(label, term), board.worked(smooth.diff(t, j).subs(t, 0)), start[j]]
             for j, (label, term) in enumerate(zip(("f(0^+)", "f'(0^+)"), found, strict=True))
@@ -174,10 +176,12 @@ def _divide(board: Board, letter: str, note: Any, lay_out: bool) -> list[Term]:
 def _check_by_multiplying(board: Board, ratio: Ratio, samples: list[Expr]) -> None:
     field, n = ratio.den.field, ratio.den.degree
     lines = []
-    for i in range(min(len(samples), n + 2))[-3:]:
+    for i in range(min(len(samples), _LAID_OUT))[-3:]:
         weights = [field.expression(ratio.den[n - j]) for j in range(min(i, n) + 1)]
         terms = (
-            board.value(a) * board.value(samples[i - j]) for j, a in enumerate(weights) if a != 0
+            product([board.value(a), board.value(samples[i - j])])
+            for j, a in enumerate(weights)
+            if a != 0
         )
         value = sum(a * samples[i - j] for j, a in enumerate(weights))
         lines.append(
@@ -210,7 +214,8 @@ def _convolve(board: Board, sequences: list[list[Term]], result: list[Expr]) -> 
 
 def _residues(board: Board, working: Working) -> None:
     board.say(
-        f"The sample {named('f[k]')} is the sum of the residues of {named('F(z) z^{k-1}')}. A pole at 0 "
+        f"The sample {named('f[k]')} is the sum of the residues of {named('F(z) z^{k-1}')}. A "
+        "pole at 0 "
         f"has a residue only for the first few {named('k')}, where it adds impulses."
     )
     for note in working.all("expansion"):
@@ -248,7 +253,8 @@ def inverse_z_transform(given: Any, result: Any, working: Working) -> Board:
     parts = [note for note in working.all("inversion") if note.ratio and note.delay.is_Integer]
     if not parts or len(parts) < len(working.all("inversion")):
         board.say(
-            "Check: each part is zero until its delay is over, and then starts as its own transform says."
+            "Check: each part is zero until its delay is over, and then starts as its own "
+            "transform says."
         )
         return board
     first = min(part.delay for part in parts)

@@ -99,7 +99,8 @@ def response(given: Any, result: Any, working: Working) -> Board:
         _transformed(board, result, working)
     else:
         board.say(
-            "The model is linear: find the response to the input, and to each state by itself, and weight them by the initial values."
+            "The model is linear: find the response to the input, and to each state by itself, "
+            "and weight them by the initial values."
         )
     lines = [board.signal(x, _scalar(m)) for x, m in (("y", result.y), ("x", result.x)) if len(m)]
     shifted = " Shift each part to the time at which it begins." * (
@@ -171,7 +172,8 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
             f"{named(f'{name}[{i}]')} = {board.value(x)}" for i, x in sorted(problem.values.items())
         )
         board.say(
-            f"The transform needs the values from index 0 on. Run the equation from {source or 'rest'} to get them.",
+            "The transform needs the values from index 0 on. Run the equation from "
+            f"{source or 'rest'} to get them.",
             *known,
         )
     elif known:
@@ -204,7 +206,9 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
         if board.discrete
         else "A derivative is a factor {} less the initial value"
     )
-    board.say(f"Transform both sides. {rule.format(board.s)}.", [total(terms), right])
+    oldest = problem.left[-1][0] * board.discrete
+    shift = f"Shift the index so that the oldest output is {named(name + '[k]')}. " * bool(oldest)
+    board.say(f"{shift}Transform both sides. {rule.format(board.s)}.", [total(terms), right])
     parts = [part for part in working.all("inversion") if part.ratio]
     tidy = total(product([lag(board, part.delay), board.ratio(part.ratio)]) for part in parts)
     board.say(f"Collect the terms in {Y[0]}, and divide.", [*Y, tidy])
@@ -218,7 +222,8 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
             return board
         wanted = [found.expression(x) for x in samples]
         board.say(
-            f"Check the formula against the recursion, which gives {board.value(ImmutableMatrix([wanted]))}.",
+            "Check the formula against the recursion, which gives "
+            f"{board.value(ImmutableMatrix([wanted]))}.",
             *(
                 [
                     named(f"{name}[{i}]", at(y[1], k, board.value(i))),
@@ -247,7 +252,8 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
         for order, c in terms_of
     )
     board.say(
-        "Check: just after the start, the formula makes the left side equal to the right. It starts "
+        "Check: just after the start, the formula makes the left side equal to the right. It "
+        "starts "
         "from the given values, unless a jump or an impulse in the input has moved them.",
         [left, board.value(S(drive).expand())],
         *(

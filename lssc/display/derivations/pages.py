@@ -7,7 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from lssc.display.derivations.terms import INLINE, Term
+from lssc.display.formula_images import formula_image
 
+_LINES = "display:flex;flex-wrap:wrap;gap:.6em 3em;align-items:center;margin:.4em 0 1em 1em"
+_LINE = "max-width:100%;overflow-x:auto;overflow-y:hidden"
 _WIDTH = 64
 _SIGNS = {"=": "=", "<": "<", "↔": r"\;\longleftrightarrow\;"}
 
@@ -57,6 +60,15 @@ class Line:
     def text(self) -> str:
         return f" {self.relation} ".join(term.text for term in self.terms)
 
+    def html(self) -> str:
+        """Return one picture for each term, so that the line can wrap between them."""
+        first, *others = self.terms
+        sign = _SIGNS[self.relation]
+        pictures = (
+            formula_image(f"{{}} {sign} {x.tex}", f"{self.relation} {x.text}") for x in others
+        )
+        return " ".join([formula_image(first.tex, first.text), *pictures])
+
 
 @dataclass(frozen=True)
 class Tableau(Line):
@@ -100,6 +112,18 @@ class Tableau(Line):
             lines.append(f"{(margin * (i == 1)).rjust(len(margin))} {body}".rstrip())
         return "\n".join(lines)
 
+    def html(self) -> str:
+        rows = []
+        for i, (formulas, texts) in enumerate(zip(*map(self._table, ("tex", "text")), strict=True)):
+            style = "padding:2px 6px;text-align:right" + ";border-top:1px solid" * (i % 2)
+            margin = formula_image(self.terms[1].tex + ")", self.terms[1].text) if i == 1 else ""
+            pictures = (
+                tex and formula_image(tex, text) for tex, text in zip(formulas, texts, strict=True)
+            )
+            cells = "".join(f'<td style="{style}">{picture}</td>' for picture in pictures)
+            rows.append(f"<tr><td>{margin}</td>{cells}</tr>")
+        return f'<table style="border-collapse:collapse">{"".join(rows)}</table>'
+
 
 @dataclass(frozen=True, repr=False)
 class Step:
@@ -132,29 +156,13 @@ class Step:
         return "\n".join([sentence, *(line.text() for line in self.lines)])
 
 
-def _mathml(tex: str, display: str) -> str:
-    from latex2mathml.converter import convert
-
-    return str(convert(tex.replace(r"\\[4pt]", r"\\"), display=display))
-
-
 def _step_html(step: Step) -> str:
     pieces = INLINE.split(step._sentence)
     parts = [html.escape(pieces[0])]
-    for tex, words in zip(pieces[1::3], pieces[3::3], strict=True):
-        parts += [_mathml(tex, "inline"), html.escape(words)]
-    rows = [
-        row
-        for group in step._groups()
-        for row in (
-            ["".join(x) for x in group[0].rows()]
-            if len(group) == 1
-            else [r", \qquad ".join(x.tex() for x in group)]
-        )
-    ]
-    style = "overflow-x:auto;overflow-y:hidden;padding:.3em 0"
-    shown = "".join(f'<div style="{style}">{_mathml(row, "block")}</div>' for row in rows)
-    return f"<li><p>{''.join(parts)}</p>{shown}</li>"
+    for tex, text, words in zip(pieces[1::3], pieces[2::3], pieces[3::3], strict=True):
+        parts += [formula_image(tex, text, inline=True), html.escape(words)]
+    shown = "".join(f'<div style="{_LINE}">{line.html()}</div>' for line in step.lines)
+    return f'<li><p>{"".join(parts)}</p><div style="{_LINES}">{shown}</div></li>'
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -181,7 +189,7 @@ class Derivation:
         return "\n".join([*lines, r"\end{enumerate}"]) + "\n"
 
     def to_html(self) -> str:
-        """Return HTML with MathML, which needs no script and no network."""
+        """Return HTML whose mathematics is pictures, and so needs no font, script or network."""
         steps = "".join(map(_step_html, self.steps))
         return (
             f"<section><p><strong>{html.escape(self.title)}</strong></p><ol>{steps}</ol></section>"

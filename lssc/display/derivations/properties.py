@@ -111,7 +111,10 @@ def zeros(given: Any, result: Any, working: Working) -> Board:
     where = (
         "the numerator"
         if G.shape == (1, 1)
-        else "the factor that its largest minors share, once each is put over the polynomial of the poles"
+        else (
+            "the factor that its largest minors share, once each is put over the polynomial of "
+            "the poles"
+        )
     )
     _roots(board, f"The zeros are the roots of {where}.", "z", zero_polynomial(*ratios(G)), result)
     return board
@@ -123,7 +126,8 @@ def dc_gain(given: Any, result: Any, working: Working) -> Board:
     frequency = named(f"{board.variable} = {point.text}")
     if result.has(S.Infinity, S.NegativeInfinity, S.ComplexInfinity):
         board.say(
-            f"A constant input is the frequency {frequency}. There is a pole there, so the output grows without bound, and the gain is {board.value(result)}."
+            f"A constant input is the frequency {frequency}. There is a pole there, so the output "
+            f"grows without bound, and the gain is {board.value(result)}."
         )
         return board
     board.say(
@@ -148,7 +152,8 @@ def time_constants(given: Any, result: Any, working: Working) -> Board:
         r"\tau = -T/\mathrm{ln}|\lambda|" if board.discrete else r"\tau = -1/\mathrm{Re}\,\lambda"
     )
     board.say(
-        f"A mode shrinks by the factor {named('e')} in the time {rule}. A negative one belongs to a mode that grows.",
+        f"A mode shrinks by the factor {named('e')} in the time {rule}. A negative one belongs to "
+        "a mode that grows.",
         *(board.define(rf"\tau_{{{i}}}", value) for i, value in enumerate(result, 1)),
     )
     return board
@@ -162,12 +167,14 @@ def _rank_test(given: Any, result: Any, seen: bool) -> Board:
     if not n:
         return board
     board.say(
-        f"Multiply by {A} again and again. By Cayley and Hamilton, powers past {n - 1} add nothing new.",
+        f"Multiply by {A} again and again. By Cayley and Hamilton, powers past {n - 1} add "
+        "nothing new.",
         [test[0], krylov_term(A, C if seen else B, n, seen), test[1]],
     )
     word = "observable" if seen else "controllable"
     board.say(
-        f"Eliminate to find the rank. There are {n} states, so the model is {'not ' * (not result)}{word}.",
+        f"Eliminate to find the rank. There are {n} states, so the model is "
+        f"{'not ' * (not result)}{word}.",
         [applied("rank", test[0]), board.value(result.rank)],
     )
     if result:
@@ -182,7 +189,8 @@ def _rank_test(given: Any, result: Any, seen: bool) -> Board:
         pencil = beside([board.shifted(A, n, board.value(value)), C if seen else B], stacked=seen)
         lines.append(Line((applied("rank", pencil), board.value(n)), "<"))
     board.say(
-        f"The hidden modes are {', '.join(f'{board.value(x)}' for x in result.hidden_modes)}. Check: the rank falls short at each.",
+        f"The hidden modes are {', '.join(f'{board.value(x)}' for x in result.hidden_modes)}. "
+        "Check: the rank falls short at each.",
         *lines,
     )
     return board
@@ -215,9 +223,17 @@ def stability(given: Any, result: Any, working: Working) -> Board:
         board, _, _ = eigenvalue_steps("Stability", system)
     board.say(
         {
-            "asymptotically stable": f"Every eigenvalue lies {region}, so the model is asymptotically stable.",
-            "marginally stable": "Some eigenvalues lie on the boundary and none beyond it. Each of those has a full set of eigenvectors, so the model is marginally stable.",
-            "unstable": "An eigenvalue lies beyond the boundary, or lies on it and lacks an eigenvector, so the model is unstable.",
+            "asymptotically stable": (
+                f"Every eigenvalue lies {region}, so the model is asymptotically stable."
+            ),
+            "marginally stable": (
+                "Some eigenvalues lie on the boundary and none beyond it. Each of those has a "
+                "full set of eigenvectors, so the model is marginally stable."
+            ),
+            "unstable": (
+                "An eigenvalue lies beyond the boundary, or lies on it and lacks an eigenvector, "
+                "so the model is unstable."
+            ),
             "undecided": "So stability depends on the parameters.",
         }[result.internal]
     )
@@ -228,7 +244,8 @@ def stability(given: Any, result: Any, working: Working) -> Board:
             None: "depend on the parameters",
         }
         board.say(
-            f"From input to output, only the poles that are left after cancelling count. They {verdict[result.bibo]}.",
+            "From input to output, only the poles that are left after cancelling count. They "
+            f"{verdict[result.bibo]}.",
             board.function("G", board.transfer(transfer_function(system))),
         )
     return board

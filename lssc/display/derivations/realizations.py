@@ -79,7 +79,8 @@ def _companion(board: Board, name: Term, note: Any, form: str, layout: str) -> N
         )
     elif D[0, 0]:
         board.say(
-            f"The degrees are equal, so divide. The quotient is {named('D')}, and the states need only make the remainder.",
+            f"The degrees are equal, so divide. The quotient is {named('D')}, and the states need "
+            "only make the remainder.",
             [name, direct + proper],
         )
     store = "delay" if board.discrete else "integrator"
@@ -106,11 +107,15 @@ def _companion(board: Board, name: Term, note: Any, form: str, layout: str) -> N
                 if layout == "first-row"
                 else f"starting with {named('w')} itself"
             )
-            + ". The denominator gives the one that comes next, and the numerator weights them into the output."
+            + (
+                ". The denominator gives the one that comes next, and the numerator weights them "
+                "into the output."
+            )
         )
     if width > 1:
         board.say(
-            f"Each of the {width} {'outputs' if dual else 'inputs'} needs its own chain, so the states come in groups of {width}."
+            f"Each of the {width} {'outputs' if dual else 'inputs'} needs its own chain, so the "
+            f"states come in groups of {width}."
         )
 
 
@@ -124,15 +129,23 @@ def _modal(board: Board, name: Term, given: Any, G: TransferFunction, working: W
     for note in working.all("residue"):
         R, rank = fractions.names[note.root, 1], len(note.rows)
         board.say(
-            f"{R} has rank {rank}, so its pole needs {'one state' if rank == 1 else f'{rank} states'}. "
-            f"Write it as columns times rows: the columns go into {named('C')} and the rows into {named('B')}.",
+            f"{R} has rank {rank}, so its pole needs "
+            f"{'one state' if rank == 1 else f'{rank} states'}. "
+            f"Write it as columns times rows: the columns go into {named('C')} and the rows into "
+            f"{named('B')}.",
             [R, at_root(board, note.root, note.columns) * at_root(board, note.root, note.rows)],
         )
-    sentence = "Each fraction is a state with its pole on the diagonal, driven by the input and weighted by its residue."
+    sentence = (
+        "Each fraction is a state with its pole on the diagonal, driven by the input and "
+        "weighted by its residue."
+    )
     if given.form == "gilbert":
         sentence = "Set the poles' blocks side by side."
     if any(size > 1 for size in fractions.orders.values()):
-        sentence += " A repeated pole is a chain: the input drives its last state, each state drives the one before, and the first takes the highest power."
+        sentence += (
+            " A repeated pole is a chain: the input drives its last state, each state drives the "
+            "one before, and the first takes the highest power."
+        )
     if any(root.paired for root in fractions.orders):
         sentence += f" A complex pair becomes {_PAIR_BLOCKS[pairs]}."
     if fractions.orders:
@@ -142,13 +155,15 @@ def _modal(board: Board, name: Term, given: Any, G: TransferFunction, working: W
 def _cascade(board: Board, name: Term, sections: list[Ratio]) -> None:
     lines = [board.function(f"G_{{{i}}}", board.ratio(part)) for i, part in enumerate(sections, 1)]
     board.say(
-        "Factor the numerator and the denominator, and deal the factors into real sections of first "
+        "Factor the numerator and the denominator, and deal the factors into real sections of "
+        "first "
         "or second order, none with more zeros than poles.",
         [name, product(line[0] for line in lines)],
         *lines,
     )
     board.say(
-        f"Put each section in controllable form. The input drives {lines[0][0]}, and each section's "
+        f"Put each section in controllable form. The input drives {lines[0][0]}, and each "
+        "section's "
         "output drives the next. Number the states from the output back."
     )
 
@@ -189,7 +204,8 @@ def reduction_step(board: Board, note: Any, seen: bool) -> None:
         rules = [[a * V[0], V[0] * ar[0]], [b, V[0] * br[0]], [cr[0], c * V[0]]]
     board.say(
         f"Take a basis of its {'rows' if seen else 'columns'}, and keep the coordinates in that "
-        "basis as the state. Solve these for the smaller matrices, which then take the old ones' place.",
+        "basis as the state. Solve these for the smaller matrices, which then take the old ones' "
+        "place.",
         V,
         *rules,
         ar,
@@ -202,7 +218,8 @@ def _minimal(board: Board, model: Any, tol: Any, result: StateSpace, working: Wo
     notes = working.all("reduction")
     if tol is not None:
         board.say(
-            "Drop what is within the tolerance: each pole with a zero that close, or each state coupled that weakly."
+            "Drop what is within the tolerance: each pole with a zero that close, or each state "
+            "coupled that weakly."
         )
     elif isinstance(model, StateSpace):
         for note, seen in zip(notes, (False, True), strict=True):
@@ -212,7 +229,8 @@ def _minimal(board: Board, model: Any, tol: Any, result: StateSpace, working: Wo
         if notes:
             stacked = from_arrays(notes[-1].field, transposed(notes[-1].model), result.dt)
             board.show(
-                "Give each input the controllable form of its own column, side by side. Every state can then be reached.",
+                "Give each input the controllable form of its own column, side by side. Every "
+                "state can then be reached.",
                 stacked,
             )
             reduction_step(board, notes[-1], seen=True)

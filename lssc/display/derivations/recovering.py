@@ -57,7 +57,7 @@ def determinant_step(board: Board, field: Field, A: Array, determinant: Polynomi
 def resolvent_steps(
     board: Board, field: Field, A: Array, determinant: Polynomial
 ) -> tuple[Term, Term]:
-    """Add the steps that find the determinant and the adjugate, and return sI − A and the adjugate."""
+    """Add the steps to the determinant and the adjugate. Return sI − A and the adjugate."""
     shifted = determinant_step(board, field, A, determinant)
     terms = adjugate_terms(field, A, field.identity(len(A)), determinant)
     adjugate = board.polynomials(entries(field, terms, A.shape))
@@ -213,12 +213,14 @@ def _check_graph(board: Board, graph: FlowGraph, gain: Any) -> None:
         system, G = state_model(graph), TransferFunction(gain, dt=graph.dt)
     except LsscError:
         board.say(
-            "Check: with every loop opened, the determinant and the cofactors are 1, and only the paths are left."
+            "Check: with every loop opened, the determinant and the cofactors are 1, and only "
+            "the paths are left."
         )
         return
     if system.order <= 8:
         board.show(
-            "To check, solve the nodes' equations by matrices, with the delays or integrators as states.",
+            "To check, solve the nodes' equations by matrices, with the delays or integrators as "
+            "states.",
             system,
         )
         same_gain(board, system, G)

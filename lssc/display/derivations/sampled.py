@@ -40,7 +40,8 @@ def _hold(board: Board, system: StateSpace, result: StateSpace, T: Term, working
     Ad, Bd, _, Dd = board.matrices(result, _SAMPLED)
     free, forced = working.all("motion")
     board.say(
-        f"Over one period the state moves freely by {board.exponential(None, 'T')}, so find {board.exponential(None)} first."
+        f"Over one period the state moves freely by {board.exponential(None, 'T')}, so find "
+        f"{board.exponential(None)} first."
     )
     with recording() as own:
         transition_matrix(system)
@@ -52,7 +53,8 @@ def _hold(board: Board, system: StateSpace, result: StateSpace, T: Term, working
         return
     if forced.integrations == 1:
         board.say(
-            "The held input acts all through the period, and what it adds keeps moving freely. Integrate entry by entry.",
+            "The held input acts all through the period, and what it adds keeps moving freely. "
+            "Integrate entry by entry.",
             [
                 Bd[0],
                 integral(Phi * B, t, T),
@@ -98,7 +100,8 @@ def _rule(
         [M[0], (identity - share * A[0]) ** -1, M[1]],
     )
     board.say(
-        "The next input appears too. Absorb it into a new state, which changes the output equation.",
+        "The next input appears too. Absorb it into a new state, which changes the output "
+        "equation.",
         [Ad[0], M[0] if weight == 1 else M[0] * (identity + share * A[0]), Ad[1]],
         [Bd[0], period * M[0] * B[0], Bd[1]],
         [Cd[0], C[0] * M[0], Cd[1]],
@@ -120,7 +123,8 @@ def _matched(board: Board, note: Any, T: Term) -> None:
     degree = [sum(len(image) - 1 for _, image in side) for side in (note.poles, note.zeros)]
     if degree[0] - degree[1] > 1:
         board.say(
-            f"All but one of the zeros at infinity go to {named('z = -1')}, the highest frequency that samples can show."
+            f"All but one of the zeros at infinity go to {named('z = -1')}, the highest frequency "
+            "that samples can show."
         )
 
 

@@ -11,8 +11,9 @@ from sympy import Expr, MatrixBase
 
 from lssc.algebra.decimals import DecimalMatrix
 from lssc.algebra.printing import to_latex, to_text
+from lssc.display.derivations.pages import Derivation
+from lssc.display.formula_images import formula_image, typeset
 from lssc.display.plots.images import figure_image, image
-from lssc.display.sliders.formulas import formula_image, typeset
 from lssc.errors import LsscError, LsscValueError
 
 # A card with its own colours keeps black lettering legible on a dark page.
@@ -58,6 +59,8 @@ def _piece(item: Any) -> str:
     if isinstance(item, Expr | MatrixBase):
         decimal = isinstance(item, DecimalMatrix)
         return formula_image(to_latex(item, decimal), to_text(item, decimal))
+    if isinstance(item, Derivation):
+        return item.to_html()
     if html := _rich(item, "html"):
         return typeset(html, html=True) if "<script" not in html else html
     if svg := _rich(item, "svg"):

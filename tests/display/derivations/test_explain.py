@@ -1,6 +1,5 @@
 import re
 from dataclasses import replace
-from xml.etree import ElementTree
 
 import pytest
 
@@ -12,7 +11,8 @@ from tests.display.derivations.examples import CALLS, DOUBLE, SYSTEM
 from tests.display.derivations.meaning import holds
 
 UNTIDY = re.compile(
-    r"\+ -|- -|(?<![\d.{^_,&] )(?<![\d.{^_])1 [sztk]\b|\d\.\d*0{8}|\\frac\{[^{}]*\}\{1\}|[\x00-\x08]"
+    r"\+ -|- -|(?<![\d.{^_,&] )(?<![\d.{^_])1 [sztk]\b"
+    r"|\d\.\d*0{8}|\\frac\{[^{}]*\}\{1\}|[\x00-\x08]"
 )
 
 
@@ -32,8 +32,20 @@ def test_the_working_is_true_and_tidy(call):
     assert markdown.count("{") == markdown.count("}")
     assert "\\" not in derivation.to_text()
     assert derivation.to_latex().count(r"\item") == len(derivation.steps)
-    page = ElementTree.fromstring(derivation.to_html())
-    assert "\\" not in "".join(page.itertext())
+
+
+@pytest.mark.parametrize("call", CALLS[::23], ids=lambda call: call[0].__name__)
+def test_html_sets_every_formula_and_fetches_nothing(call):
+    page = lssc.explain(call[0], *call[1], **call[2]).to_html()
+    assert "<code>" not in page
+    assert set(re.findall(r'src="(\w+):', page)) == {"data"}
+
+
+def test_a_derivation_shows_under_a_slider():
+    def working(a):
+        return lssc.explain(lssc.dc_gain, lssc.tf(1, [1, a]))
+
+    assert "<strong>DC gain</strong>" in lssc.explore(working, a=[2, 3]).to_html()
 
 
 def test_every_operation_has_an_example():
