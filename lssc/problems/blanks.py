@@ -7,9 +7,10 @@ from typing import Any
 
 from sympy import Symbol
 
-from lssc.algebra.reading import Reader, described
-from lssc.check.answers import Rejected, require_small, students_part, with_known_symbols
+from lssc.algebra.reading import described
+from lssc.check.answers import Rejected, read_cells, students_part
 from lssc.errors import LsscValueError
+from lssc.models.importing import imported
 from lssc.models.transfer import TransferFunction
 
 _KIND = re.compile(r"(number|list|matrix)|(formula|matrix) in ([sztk])|(function) of (.+)")
@@ -65,35 +66,31 @@ class Blank:
 
     def fault(self, answer: Any, known: set[Symbol]) -> str | None:
         """Say what keeps the value from being an answer of this kind, if anything does."""
-        if answer is None or answer is Ellipsis or (isinstance(answer, str) and not answer.strip()):
-            return f"{self.name} is still blank."
         if self.shape in ("word", "function"):
-            fits = callable(answer) if self.shape == "function" else self._is_offered(answer)
-            return None if fits else f"{self.name} is {described(answer)}, not {self.description}."
+            fits = any(same_word(answer, word) for word in self.words)
+            fits = callable(answer) if self.shape == "function" else fits
+            return None if fits else f"It is {described(answer)}, but should be {self.description}."
         try:
             with students_part():
-                self._read(answer, known)
+                model = imported(answer) or answer
+                model = model.matrix if isinstance(model, TransferFunction) else model
+                rows = read_cells(model, known, Symbol(self.variable) if self.variable else None)
         except Rejected as rejection:
-            return f"{self.name} should be {self.description}. {rejection.args[0].hints[0]}"
-        return None
+            return rejection.reason
+        sizes = len(rows), len(rows[0])
+        if self.shape == "matrix" or (min if self.shape == "list" else max)(sizes) <= 1:
+            return None
+        return f"It is {sizes[0]}×{sizes[1]}, but should be {self.description}."
 
-    def _is_offered(self, answer: Any) -> bool:
-        return isinstance(answer, str) and " ".join(answer.lower().split()) in map(
-            str.lower, self.words
-        )
 
-    def _read(self, answer: Any, known: set[Symbol]) -> None:
-        require_small(answer)
-        reader, variable = Reader(), Symbol(self.variable) if self.variable else None
-        if isinstance(answer, TransferFunction):
-            answer = answer.matrix
-        if self.shape == "matrix":
-            values = reader.table(answer, self.name, variable)[0].flat()
-        elif self.shape == "list":
-            values = reader.vector(answer, self.name)
-        else:
-            values = [reader.number(answer, self.name, variable)]
-        with_known_symbols(values, known | {variable} if variable else known)
+def is_blank(answer: Any) -> bool:
+    """Say whether nothing has been filled in."""
+    return answer is None or answer is Ellipsis or (isinstance(answer, str) and not answer.strip())
+
+
+def same_word(answer: Any, word: str) -> bool:
+    """Say whether the answer is that word, in any letter case."""
+    return isinstance(answer, str) and answer.casefold().split() == word.casefold().split()
 
 
 def read_blank(name: str, kind: str | Sequence[str]) -> Blank:

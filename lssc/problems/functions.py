@@ -94,7 +94,7 @@ class FunctionPart(Marked):
     ) -> None:
         if not cases or not all(isinstance(case, tuple) for case in cases):
             raise LsscValueError("cases must be a list with a tuple of arguments for each call.")
-        self.names, self.weight, self._note = (name,), weight, note
+        super().__init__(name, weight, note)
         self._reference, self._cases, self._mistakes = reference, cases, mistakes or {}
         self._forbid = (forbid,) if isinstance(forbid, str) else tuple(forbid)
 
@@ -147,6 +147,10 @@ class FunctionPart(Marked):
                 return wrong(count, hint, score=score, slip=slip)
         return wrong(count, faults[0], score=score)
 
+    def fault(self, answers: Answers) -> str | None:
+        answer = answers[self.names[0]]
+        return None if callable(answer) else f"It is {described(answer)}, but should be a function."
+
     def model_answer(self) -> Answers:
         return {self.names[0]: self._reference}
 
@@ -168,6 +172,5 @@ class FunctionPart(Marked):
         code = head.sub(f"def {name}({parameters}):\n", text, count=1).strip()
         return "import numpy as np\n\n\n" * ("np." in code) + code
 
-    def working(self, data: Mapping[str, Any]) -> str:
-        code = self.source(self.names[0])
-        return f"{filled(self._note, data)}\n\n```python\n{code}\n```".strip()
+    def working(self, data: Mapping[str, Any], shown: Mapping[str, str]) -> list[str]:
+        return [filled(self._note, data), f"```python\n{self.source(shown[self.names[0]])}\n```"]

@@ -8,13 +8,21 @@ from lssc.algebra.reading import described
 from lssc.errors import LsscValueError
 from lssc.problems.pools import Problem
 
-_TOPICS = ("realizations", "sampled_models")
+_TOPICS = (
+    "sequences",
+    "realizations",
+    "recovering",
+    "motions",
+    "sampled_models",
+    "multivariable",
+    "programming",
+)
 
 
 @cache
 def _shipped() -> tuple[Problem, ...]:
     modules = (import_module(f"lssc.problems.topics.{name}") for name in _TOPICS)
-    return tuple(x for module in modules for x in vars(module).values() if isinstance(x, Problem))
+    return tuple(problem for module in modules for problem in module.TOPIC.problems)
 
 
 def catalogue() -> dict[str, Problem]:

@@ -1,25 +1,49 @@
 """A part of a problem: the library computes its answer, checks it and works it out."""
 
+import inspect
+import math
+import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
-import lssc
-from lssc.check.verdict import Verdict
-from lssc.problems.statements import filled
+from sympy import MatrixBase
+
+from lssc import check as checks
+from lssc.check.mistakes import slipped, well_formed
+from lssc.check.verdict import RIGHT, Verdict, wrong
+from lssc.display.derivations import explain
+from lssc.errors import LsscValueError
+from lssc.models.transfer import TransferFunction
+from lssc.problems.blanks import same_word
+from lssc.problems.results import as_answer, read_like, shared_out, spoiled
+from lssc.problems.statements import answer_line, filled
 
 Answers = Mapping[str, Any]
+Check = Callable[..., Verdict]
+
+_CHECK_NAMES = {"realize": "realization", "discretize": "discretization"}
+_FOR_THE_CHECK = ("cancelled", "kind", "minimal", "signal")
 
 
 class Marked(ABC):
     """What a variant needs from each of its parts."""
 
-    names: tuple[str, ...]
-    weight: float
+    def __init__(self, names: str, weight: float, note: str) -> None:
+        if not isinstance(weight, numbers.Real) or not 0 < weight < math.inf:
+            raise LsscValueError(f"The weight of {names} is {weight!r}, but must be above 0.")
+        self.names = tuple(str(names).replace(",", " ").split())
+        self.weight, self._note = weight, note
+        self.choices: tuple[str, ...] = ()
+        """The words that are offered, if the answer is one. The variant fills them in."""
 
     @abstractmethod
     def check(self, answers: Answers, digits: int) -> Verdict: ...
+
+    @abstractmethod
+    def fault(self, answers: Answers) -> str | None:
+        """Say why the answer cannot be read, if it cannot."""
 
     @abstractmethod
     def model_answer(self) -> Answers: ...
@@ -28,7 +52,8 @@ class Marked(ABC):
     def wrong_answers(self) -> Iterator[tuple[str, Answers]]: ...
 
     @abstractmethod
-    def working(self, data: Mapping[str, Any]) -> str: ...
+    def working(self, data: Mapping[str, Any], shown: Mapping[str, str]) -> list[str]:
+        """Return the solution's blocks of Markdown, given the name to show for each answer."""
 
 
 class Part(Marked):
@@ -39,45 +64,154 @@ class Part(Marked):
     names
         The answers, such as "A B C D".
     operation
-        A function of lssc.
+        A function of lssc, which brings its own check, known mistakes and worked solution. Or any
+        other function, or the value itself, which is compared by `lssc.check.value`.
     arguments
-        Its arguments. An earlier `Part` stands for that part's answer, and gives follow-through.
+        One of them may be an earlier `Part`. It stands for that part's result, and the student's
+        own answer to it is followed through.
+    options
+        Those of the operation; and `cancelled`, `kind`, `minimal` or `signal` for its check.
     weight
         This part's share of the marks, against the weights of the others.
     note
-        Markdown that opens the worked solution.
+        Markdown that opens the worked solution. It may hold `@G`, as a statement may.
+    pick
+        Takes the operation's result, and returns the piece of it that is asked for.
+    mistakes
+        For each further mistake by name, the value that it gives and the hint that it gets.
+
+    Examples
+    --------
+    >>> import lssc
+    >>> G = Part("G", lssc.transfer_function, lssc.ss(-2, 1, 6))
+    >>> Part("gain", lssc.dc_gain, G).check({"G": "6/(s + 3)", "gain": 2}, digits=4).correct
+    True
     """
 
     def __init__(
         self,
         names: str,
-        operation: Callable[..., Any],
+        operation: Any,
         *arguments: Any,
         weight: float = 1,
         note: str = "",
+        pick: Callable[[Any], Any] | None = None,
+        mistakes: Mapping[str, tuple[Any, str]] | None = None,
         **options: Any,
     ) -> None:
-        self.names, self.weight, self._note = tuple(names.replace(",", " ").split()), weight, note
+        super().__init__(names, weight, note)
+        earlier = [x for x in (*arguments, *options.values()) if isinstance(x, Part)]
+        if len(set(earlier)) > 1:
+            raise LsscValueError(f"{names} follows from {len(earlier)} parts, but one is the most.")
+        self._earlier = earlier[0] if earlier else None
         self._operation, self._arguments, self._options = operation, arguments, options
+        self._pick, self._mistakes = pick, mistakes or {}
+
+    def _call(self, earlier: Any, for_check: bool = False) -> tuple[list[Any], dict[str, Any]]:
+        """Return the arguments and the options, with a value in place of the earlier part."""
+        arguments = [earlier if isinstance(x, Part) else x for x in self._arguments]
+        dropped = () if for_check or self._own_check is None else _FOR_THE_CHECK
+        options = {k: x for k, x in self._options.items() if k not in dropped}
+        return arguments, {k: earlier if isinstance(x, Part) else x for k, x in options.items()}
+
+    def _computed(self, earlier: Any) -> Any:
+        if not self._is_computed:
+            return self._operation
+        arguments, options = self._call(earlier)
+        result = self._operation(*arguments, **options)
+        return result if self._pick is None else self._pick(result)
+
+    @property
+    def _is_computed(self) -> bool:
+        # Some SymPy values can be called too.
+        return callable(self._operation) and not hasattr(self._operation, "free_symbols")
+
+    @cached_property
+    def _given(self) -> Any:
+        return None if self._earlier is None else self._earlier._result
 
     @cached_property
     def _result(self) -> Any:
-        return self._operation(*self._arguments, **self._options)
+        return self._computed(self._given)
+
+    @cached_property
+    def _own_check(self) -> Check | None:
+        if self._pick or not getattr(self._operation, "__module__", "").startswith("lssc.theory."):
+            return None
+        name = _CHECK_NAMES.get(self._operation.__name__, self._operation.__name__)
+        return getattr(checks, name) if name in checks.__all__ else None
+
+    def _posed(self, earlier: Any) -> tuple[Check, list[Any], dict[str, Any]]:
+        """Return the check, and what it takes after the answer."""
+        function = self._own_check
+        if function is checks.discretization and len(self.names) == 1:
+            function = None if isinstance(self._result, TransferFunction) else function
+        if function is not None:
+            arguments, options = self._call(earlier, for_check=True)
+            # An option such as the method of a transition matrix changes only the working.
+            taken = inspect.signature(function).parameters
+            return function, arguments, {k: x for k, x in options.items() if k in taken}
+        result = self._result if earlier is self._given else self._computed(earlier)
+        whole = isinstance(result, TransferFunction)
+        return checks.value, [result if whole else as_answer(result, self._options)], {}
+
+    @property
+    def _is_plain_word(self) -> bool:
+        return bool(self.choices) and self._own_check is None
+
+    def _answer(self, answers: Answers) -> Any:
+        values = tuple(answers[name] for name in self.names)
+        return values if len(values) > 1 else values[0]
 
     def check(self, answers: Answers, digits: int) -> Verdict:
-        checks = {"realize": "realization", "discretize": "discretization"}
-        check = getattr(lssc.check, checks[self._operation.__name__])
-        answer = tuple(answers[name] for name in self.names)
-        verdict: Verdict = check(answer, *self._arguments, **self._options, digits=digits)
+        def against(answer: Any, earlier: Any) -> Verdict:
+            earlier = earlier if earlier is self._given else read_like(earlier, self._given)
+            if self._is_plain_word:
+                return RIGHT if same_word(answer, self._computed(earlier)) else wrong()
+            function, arguments, options = self._posed(earlier)
+            return function(answer, *arguments, **options, digits=digits)
+
+        answer = self._answer(answers)
+        if self._earlier is None:
+            verdict = against(answer, self._given)
+        else:
+            own = self._earlier._answer(answers)
+            verdict = checks.follow_through(against, answer, given=self._given, own=own)
+        for slip, (value, hint) in () if verdict else self._mistakes.items():
+            if same_word(answer, value) if self.choices else checks.value(answer, value):
+                return wrong(hint, score=verdict.score, slip=slip)
         return verdict
 
+    def fault(self, answers: Answers) -> str | None:
+        if self._is_plain_word:
+            offered = any(same_word(self._answer(answers), word) for word in self.choices)
+            return None if offered else f"It should be one of {', '.join(self.choices)}."
+        function, arguments, options = self._posed(self._given)
+        return well_formed(function, self._answer(answers), *arguments, **options)
+
     def model_answer(self) -> Answers:
-        return dict(zip(self.names, self._result.matrices, strict=False))
+        return shared_out(as_answer(self._result, self._options), self.names)
 
     def wrong_answers(self) -> Iterator[tuple[str, Answers]]:
-        A = self._result.A
-        yield "off-by-one", {self.names[0]: A + A.eye(A.rows)}
+        found = [(slip, value) for slip, (value, _) in self._mistakes.items()]
+        if not self._is_plain_word:
+            function, arguments, options = self._posed(self._given)
+            found += slipped(function, *arguments, **options)
+        for slip, value in found:
+            # A slip in J alone leaves P as it was.
+            names = self.names[:1] if isinstance(value, MatrixBase) else self.names
+            yield slip, shared_out(as_answer(value, self._options), names)
+        name, right = next(iter(self.model_answer().items()))
+        others = (("other-word", word) for word in self.choices if not same_word(right, word))
+        for slip, value in others if self.choices else [("off-by-one", spoiled(right))]:
+            yield slip, {name: value}
 
-    def working(self, data: Mapping[str, Any]) -> str:
-        derivation = lssc.explain(self._operation, *self._arguments, **self._options)
-        return f"{filled(self._note, data)}\n\n{derivation.to_markdown()}".strip()
+    def working(self, data: Mapping[str, Any], shown: Mapping[str, str]) -> list[str]:
+        from lssc.display.derivations.lecturers import LECTURERS
+
+        blocks = [filled(self._note, data)]
+        if self._is_computed and self._operation in LECTURERS:
+            arguments, options = self._call(self._given)
+            blocks.append(explain(self._operation, *arguments, **options).to_markdown().strip())
+        answers = {shown[name]: value for name, value in self.model_answer().items()}
+        return [*blocks, answer_line(answers, words=bool(self.choices))]

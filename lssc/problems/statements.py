@@ -51,6 +51,18 @@ def filled(text: str, data: Mapping[str, Any]) -> str:
     return template.safe_substitute({name: latex_of(data[name]) for name in names})
 
 
+def answer_line(answers: Mapping[str, Any], words: bool) -> str:
+    """Return the closing line of a worked part, with each answer under its own name."""
+
+    def written(value: Any) -> str:
+        if words:
+            return f"is **{value}**"
+        value = Reader().number(value, "The answer") if isinstance(value, str) else value
+        return rf"$\displaystyle = {latex_of(value)}$"
+
+    return "**Answer:** " + ", ".join(f"`{name}` {written(x)}" for name, x in answers.items())
+
+
 def format_note(blanks: Sequence[Blank], digits: int, typed: bool = False) -> str:
     """Say what to give, in which format and how precisely: as Python, or typed into boxes."""
     lines, shown = [], set()

@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from sympy import Basic, Symbol
 
-import lssc
+from lssc.check import combining
 from lssc.check.verdict import Verdict
+from lssc.display.diagrams import diagram
 from lssc.errors import LsscTypeError, LsscValueError
+from lssc.models.graph import FlowGraph
 from lssc.models.state_space import StateSpace
 from lssc.models.transfer import TransferFunction
+from lssc.problems.blanks import is_blank
 from lssc.problems.functions import FunctionPart
 from lssc.problems.marking import Marked
 from lssc.problems.statements import filled, format_note
@@ -87,12 +90,19 @@ class Variant:
         return str(self.statement)
 
     def _repr_markdown_(self) -> str:
-        return str(self.statement)
+        return f"{self._question()}\n\n{self._picture()}{self._format_note()}"
 
     @property
     def statement(self) -> str:
         """The question in Markdown, with the format and precision of its answers."""
-        return Markdown(f"{self._question()}\n\n{format_note(self._blanks, self.problem._digits)}")
+        return Markdown(f"{self._question()}\n\n{self._format_note()}")
+
+    def _format_note(self) -> str:
+        return format_note(self._blanks, self.problem._digits)
+
+    def _picture(self) -> str:
+        graphs = (x for x in vars(self.given).values() if isinstance(x, FlowGraph))
+        return "".join(f"{diagram(graph)._repr_html_()}\n\n" for graph in graphs)
 
     def _question(self) -> str:
         return filled(self.problem._text, vars(self.given))
@@ -103,18 +113,26 @@ class Variant:
 
     def check_format(self, *answers: Any) -> FormatReport:
         """Say whether the answers can be read, without marking them. True if they can."""
-        self._named(answers)
-        known = {x for value in vars(self.given).values() for x in _symbols(value)}
-        known = {x for x in known if x.name not in ("s", "z", "t", "k")}
-        faults = (x.fault(answer, known) for x, answer in zip(self._blanks, answers, strict=True))
-        return FormatReport(tuple(filter(None, faults)))
+        named = self._named(answers)
+        shown = dict(zip(self._own_names, self.answers, strict=True))
+        blank = [name for name, answer in named.items() if is_blank(answer)]
+        faults = [f"{shown[name]} is still blank." for name in blank]
+        if self.problem._scheme is None:
+            known = {x for value in vars(self.given).values() for x in _symbols(value)}
+            known = {x for x in known if x.name not in ("s", "z", "t", "k")}
+            filled_in = (x for x in zip(self._blanks, answers, strict=True) if not is_blank(x[1]))
+            found = {x.name: x.fault(answer, known) for x, answer in filled_in}
+        else:
+            parts = (part for part in self._parts() if not set(part.names) & set(blank))
+            found = {self._label(part): part.fault(named) for part in parts}
+        return FormatReport((*faults, *(f"{name}: {x}" for name, x in found.items() if x)))
 
     def check(self, *answers: Any) -> Verdict:
         """Mark the answers, with credit by part and follow-through."""
         named, parts, digits = self._named(answers), self._parts(), self.problem._digits
         if len(parts) == 1:
             return parts[0].check(named, digits)
-        return lssc.check.parts(
+        return combining.parts(
             {self._label(part): (part.check(named, digits), part.weight) for part in parts}
         )
 
@@ -140,12 +158,10 @@ class Variant:
 
     def solution(self) -> str:
         """Return the worked solution in Markdown."""
-        parts = self._parts()
-        heads = (f"**Finding `{self._label(x)}`**\n\n" * (len(parts) > 1) for x in parts)
-        data = vars(self.given)
-        return Markdown(
-            "\n\n".join(head + x.working(data) for head, x in zip(heads, parts, strict=True))
-        )
+        shown = dict(zip(self._own_names, self.answers, strict=True))
+        blocks = (x for part in self._parts() for x in part.working(vars(self.given), shown))
+        # Two parts may come out of one piece of working, which is then shown once.
+        return Markdown("\n\n".join(dict.fromkeys(filter(None, blocks))))
 
     def _label(self, part: Marked) -> str:
         return ", ".join(self.answers[self._own_names.index(name)] for name in part.names)
@@ -175,5 +191,9 @@ class Variant:
                     f"The parts of {name} mark {', '.join(marked) or 'nothing'}, but its answers "
                     f"are {', '.join(self._own_names)}: each needs exactly one part."
                 )
+            kinds = dict(zip(self._own_names, self._blanks, strict=True))
+            for part in parts:
+                first = kinds[part.names[0]]
+                part.choices = first.words if first.shape == "word" else ()
             self._built = scheme, tuple(parts)
         return self._built[1]

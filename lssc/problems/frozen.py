@@ -1,0 +1,70 @@
+"""Shipped problem types, whose pools are frozen so that no later release moves a variant."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from lssc.errors import LsscValueError
+from lssc.problems.pools import Generator, Problem, Scheme
+
+SKIPPED_FILE = Path(__file__).with_name("skipped.json")
+
+
+@cache
+def skipped_seeds() -> dict[str, list[int]]:
+    """Return the seeds that each pool passes over: repeats, and those where a slip is right."""
+    skipped: dict[str, list[int]] = json.loads(SKIPPED_FILE.read_text("utf-8"))
+    return skipped
+
+
+class Shipped(Problem):
+    """A problem whose variants come from the first seeds that were not skipped."""
+
+    @cached_property
+    def _seeds(self) -> list[int]:
+        skipped = set(skipped_seeds().get(self.name, ()))
+        return [seed for seed in range(self.size + len(skipped)) if seed not in skipped]
+
+    def _seed(self, index: int) -> int:
+        return self._seeds[index]
+
+    def mark_by(self, scheme: Scheme) -> None:
+        if self._scheme is not None:
+            raise LsscValueError(
+                f"{self.name} is shared by every notebook, so its marking stays as it is. Build a "
+                "Problem of your own."
+            )
+        super().mark_by(scheme)
+
+
+class Topic:
+    """The problem types of one stretch of the course."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.problems: list[Shipped] = []
+
+    def problem(
+        self,
+        name: str,
+        title: str,
+        statement: str,
+        answers: Mapping[str, str | Sequence[str]],
+        scheme: Scheme,
+    ) -> Callable[[Generator], Generator]:
+        """Return a decorator that adds a generator's problem type to the topic."""
+
+        def add(generator: Generator) -> Generator:
+            problem = Shipped(
+                name, statement, answers=answers, given=generator, title=title, topic=self.name
+            )
+            problem.mark_by(scheme)
+            self.problems.append(problem)
+            return generator
+
+        return add
+
+
+Data = dict[str, Any]

@@ -1,0 +1,82 @@
+"""Between what the library returns and what a student hands in."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sympy import ImmutableMatrix, MatrixBase
+
+from lssc.algebra.reading import Reader, described, nested
+from lssc.algebra.symbols import symbols_of
+from lssc.check.answers import as_system, read_matrices
+from lssc.check.values import task_for
+from lssc.errors import LsscValueError
+from lssc.models.state_space import StateSpace, entries, exact
+from lssc.models.transfer import TransferFunction
+from lssc.theory.building import tf
+from lssc.theory.eigenstructure import Eigenspace
+from lssc.theory.fraction_sums import PartialFractions
+from lssc.theory.responses import Response
+from lssc.theory.stable_region import Stability
+from lssc.theory.structure import RankTest
+
+
+def as_answer(result: Any, options: Mapping[str, Any]) -> Any:
+    """Return the piece of an operation's result that its check asks for."""
+    if isinstance(result, Response):
+        result = getattr(result, options.get("signal", "y"))
+    if isinstance(result, TransferFunction):
+        result = result.matrix
+        return result[0] if result.shape == (1, 1) else result
+    if isinstance(result, MatrixBase) and result.shape == (1, 1):
+        return result[0]
+    if isinstance(result, PartialFractions):
+        return result.expr
+    if isinstance(result, RankTest):
+        return result.rank
+    if isinstance(result, Stability):
+        bibo = "stable" if result.bibo else "unstable"
+        return bibo if options.get("kind") == "bibo" else result.internal
+    if isinstance(result, list) and result and isinstance(result[0], Eigenspace):
+        return ImmutableMatrix.hstack(*(space.right for space in result))
+    return result
+
+
+def shared_out(answer: Any, names: tuple[str, ...]) -> dict[str, Any]:
+    """Give each name its share of one answer, such as a model's matrices."""
+    if len(names) == 1:
+        return {names[0]: answer}
+    values = answer.matrices[: len(names)] if isinstance(answer, StateSpace) else answer
+    if not isinstance(values, list | tuple) or len(values) < len(names):
+        raise LsscValueError(
+            f"The part names {', '.join(names)}, but its result is {described(answer)}: it needs "
+            "a model or a tuple, with a value for each name."
+        )
+    return dict(zip(names, values, strict=False))
+
+
+def read_like(answer: Any, result: Any) -> Any:
+    """Read a student's answer as the kind of value that the true result is."""
+    if isinstance(result, StateSpace):
+        tables = read_matrices(answer)
+        tables += [(matrix, 2) for matrix in exact(result)[len(tables) :]]
+        return as_system(tables, symbols_of(entries(result)), result.dt)
+    if isinstance(result, tuple):
+        return tuple(read_like(*pair) for pair in zip(answer, result, strict=True))
+    task = task_for(result)
+    values = ImmutableMatrix(*task.shape, task.read(answer))
+    if isinstance(result, TransferFunction):
+        return tf(values, dt=result.dt)
+    if isinstance(result, list):
+        return values.tolist() if isinstance(result[0], list) else values.flat()
+    return values if isinstance(nested(result), list) else values[0]
+
+
+def spoiled(answer: Any) -> Any:
+    """Return the answer with one added to its first entry, for parts with no known mistake."""
+    if isinstance(answer, StateSpace):
+        A, B, C, D = answer.matrices
+        return StateSpace(spoiled(A), B, C, D, dt=answer.dt)
+    entries = nested(answer)
+    if not isinstance(entries, list):
+        return Reader().number(answer, "The answer") + 1
+    return [spoiled(entries[0]), *entries[1:]] if entries else [1]
