@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import accumulate
 
 from lssc.errors import LsscValueError, TooLargeError
 
@@ -124,11 +125,26 @@ def _entries(row: str) -> list[str]:
     # As in MATLAB, "1 -2" is two entries and "1 - 2" is one.
     entries = []
     for word in filter(None, _cut(row.rstrip(", "), " \t")):
-        if entries and (entries[-1][-1] in "+-*/^" or word in "+-" or word[0] in "*/^"):
+        if entries and (entries[-1][-1] in "+-±*/^" or word in "+-" or word[0] in "±*/^"):
             entries[-1] += " " + word
         else:
             entries.append(word)
     return entries
+
+
+def listed_cells(text: str) -> list[str]:
+    """Return the members of "-1, -2 ± 3j" or "{-1; -2}", with both signs of a ±."""
+    plain = normalized(text).strip().replace("+/-", "±")
+    if plain[:1] + plain[-1:] in ("[]", "()") and _encloses(plain):
+        plain = plain[1:-1]
+    members = [x for row in _cut(plain.replace(" and ", ","), ";\n") for x in _entries(row)]
+    return [x.replace("±", sign) for x in members for sign in ("+-" if "±" in x else "+")]
+
+
+def _encloses(text: str) -> bool:
+    """Say whether the first bracket closes only at the end."""
+    depths = accumulate((x in "([") - (x in ")]") for x in text[:-1])
+    return all(depth > 0 for depth in depths)
 
 
 def matrix_cells(text: str) -> list[str] | list[list[str]] | None:

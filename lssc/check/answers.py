@@ -1,6 +1,8 @@
 """Reading a student's answer. Whatever is wrong with it becomes a verdict, never an error."""
 
+import math
 import numbers
+import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -9,11 +11,11 @@ from functools import wraps
 from typing import Any, ParamSpec
 
 import numpy as np
-from sympy import Basic, Expr, ImmutableMatrix, MatrixBase, Pow, Symbol, preorder_traversal
+from sympy import Basic, Expr, ImmutableMatrix, MatrixBase, Pow, S, Symbol, preorder_traversal
 from sympy.core.function import AppliedUndef
 
-from lssc.algebra.reading import Reader, described
-from lssc.algebra.symbols import by_name, listed, symbols_of
+from lssc.algebra.reading import Reader, described, rows_of
+from lssc.algebra.symbols import by_name, listed, s, symbols_of, z
 from lssc.check.verdict import Verdict, wrong
 from lssc.errors import LsscError, TooLargeError
 from lssc.models.base import Model
@@ -24,29 +26,56 @@ MOST_STATES = 20
 _MOST_PARTS = 20_000
 _MOST_BITS = 4000
 
+FAILURES = (
+    LsscError,
+    ArithmeticError,
+    ValueError,
+    TypeError,
+    LookupError,
+    AttributeError,
+    RuntimeError,
+)
+"""What SymPy, NumPy and other libraries raise on an object that makes no sense."""
+
+_LABEL = re.compile(r"\s*[^\W\d]\w{0,3}(?:[(\[][stzk][)\]])?\s*=(?!=)")
+_RANGE = re.compile(r"(?:,|;|\bfor)\s{0,3}[tk]\s{0,3}(?:>=|≥)\s{0,3}0\.?$")
+_INFINITY = re.compile(r"[-+−]?(?:inf|infinity|infinite|oo|∞)", re.IGNORECASE)
+
 Arguments = ParamSpec("Arguments")
 
 
 class Rejected(Exception):
-    """The answer cannot be marked further. The argument is its verdict."""
+    """The answer cannot be marked further."""
+
+    def __init__(self, verdict: Verdict, reason: str = "") -> None:
+        super().__init__(verdict)
+        self.verdict = verdict
+        self.reason = reason or verdict.hints[0]
+        """What is wrong with its form, which unlike the verdict tells nothing of its merit."""
 
 
 def rejected(hint: str, slip: str | None = None) -> Rejected:
     return Rejected(wrong(hint, slip=slip))
 
 
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Silence warnings, for which nbgrader gives zero."""
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        yield
+
+
 def check(function: Callable[Arguments, Verdict]) -> Callable[Arguments, Verdict]:
-    """Return a rejection as its verdict, and silence warnings, for which nbgrader gives zero."""
+    """Return a rejection as its verdict, quietly."""
 
     @wraps(function)
     def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Verdict:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
+        with quiet():
             try:
                 return function(*args, **kwargs)
             except Rejected as rejection:
-                verdict: Verdict = rejection.args[0]
-                return verdict
+                return rejection.verdict
 
     return checked
 
@@ -60,6 +89,10 @@ def students_part() -> Iterator[None]:
         raise rejected("The answer is too large, or too deeply nested, to be checked.") from None
     except LsscError as error:
         raise rejected(str(error)) from None
+    except ZeroDivisionError:
+        raise rejected("The answer divides by zero.") from None
+    except FAILURES:
+        raise rejected("The answer cannot be worked with: write it in a plainer way.") from None
 
 
 def require_small(answer: Any) -> None:
@@ -114,6 +147,47 @@ def with_known_symbols(values: Iterable[Expr], known: set[Symbol]) -> list[Expr]
         allowed = f"only {listed(known)}" if known else "only numbers"
         raise rejected(f"The answer holds {listed(unknown)[:60]}, but should hold {allowed}.")
     return found
+
+
+def is_infinite(value: Any) -> bool:
+    if isinstance(value, str):
+        return bool(_INFINITY.fullmatch(value.strip()))
+    if isinstance(value, Basic):
+        return value in (S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
+    return isinstance(value, float | np.floating) and math.isinf(value)
+
+
+def unlabelled(value: Any) -> Any:
+    """Drop the "y(t) =" before a formula, and the "for t ≥ 0" after it."""
+    if not isinstance(value, str):
+        return value
+    label = _LABEL.match(value)
+    return _RANGE.sub("", value[label.end() if label else 0 :].strip())
+
+
+def read_cells(
+    answer: Any, known: set[Symbol], variable: Symbol | None = None, *, infinite: bool = False
+) -> list[list[Expr]]:
+    """Read a value, a list or a matrix as rows of formulas, each as it was written."""
+    require_small(answer)
+    names = {symbol.name for symbol in (*known, variable) if symbol is not None}
+
+    def cell(value: Any) -> Expr:
+        if infinite and is_infinite(value):
+            return S.ComplexInfinity
+        found = Reader().number(unlabelled(value), "The answer", variable, keep=variable in (s, z))
+        if not found.is_Rational:
+            require_small(found)
+            unknown = {x.name for x in found.free_symbols} - names
+            if unknown := unknown | {x.func for x in found.atoms(AppliedUndef)}:
+                kind = f"a formula in {variable}" if variable else "a constant"
+                raise rejected(
+                    f"The answer holds {listed(unknown)[:60]}, which the problem does not: "
+                    f"it should be {kind}."
+                )
+        return found
+
+    return [[cell(x) for x in row] for row in rows_of(unlabelled(answer), "the answer")[0]]
 
 
 def read_matrices(answer: Any, names: str = "ABCD") -> list[tuple[ImmutableMatrix, int]]:

@@ -9,11 +9,12 @@ from typing import Any
 from sympy import Expr, ImmutableMatrix, exp, eye
 
 from lssc.algebra.reading import Reader
-from lssc.check.answers import check, students_part
+from lssc.check.answers import check
 from lssc.check.equivalence import Target, numbers_of, same_entries
 from lssc.check.precision import DIGITS, read_digits, same_matrix
 from lssc.check.realizations import TOO_SENSITIVE, fitted_answer, part_by_part
 from lssc.check.slips import Slips
+from lssc.check.tasks import Task
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscError
 from lssc.models.state_space import StateSpace, exact, from_tables
@@ -154,6 +155,37 @@ def _diagnosis(answer: StateSpace, problem: Sampling, target: Target, same: list
     )
 
 
+class _Discretization(Task):
+    slips = SLIPS
+
+    def __init__(self, system: Any, T: Any, method: str, digits: int) -> None:
+        self.model = as_model(system)
+        self.problem = Sampling(as_state_space(self.model), T, method)
+        self.target = Target(self.problem.truth, read_digits(digits))
+
+    def read(self, answer: Any) -> StateSpace:
+        return fitted_answer(answer, self.target, exact(self.problem.system)[2:])
+
+    def effort(self) -> tuple[int, ...]:
+        return (self.target.system.order,)
+
+    def judge(self, given: StateSpace) -> Verdict:
+        target = self.target
+        pairs = zip(exact(given), exact(target.system), strict=True)
+        same = [same_matrix(a, b, target.digits) for a, b in pairs]
+        if all(same):
+            return RIGHT
+        # With Ad and Cd right the basis is the given one, and Bd has no freedom left.
+        met = False if same[0] and same[2] else _is_equivalent(given, target)
+        if not met and not isinstance(self.model, StateSpace):
+            met = target.is_met_by(given)
+        if met:
+            return RIGHT
+        return (
+            wrong(TOO_SENSITIVE) if met is None else _diagnosis(given, self.problem, target, same)
+        )
+
+
 @check
 def discretization(
     answer: Any, system: Any, T: Any, method: str = "zoh", *, digits: int = DIGITS
@@ -170,20 +202,4 @@ def discretization(
     >>> discretization((0.8, 0.1, 1, 0), plant, 0.1).slip
     'euler-for-zoh'
     """
-    given = as_model(system)
-    problem = Sampling(as_state_space(given), T, method)
-    target = Target(problem.truth, read_digits(digits))
-    kept = [(matrix, 2) for matrix in exact(problem.system)[2:]]
-    with students_part():
-        model = fitted_answer(answer, target, kept)
-        pairs = zip(exact(model), exact(target.system), strict=True)
-        same = [same_matrix(a, b, target.digits) for a, b in pairs]
-        if all(same):
-            return RIGHT
-        # With Ad and Cd right the basis is the given one, and Bd has no freedom left.
-        met = False if same[0] and same[2] else _is_equivalent(model, target)
-        if not met and not isinstance(given, StateSpace):
-            met = target.is_met_by(model)
-        if met:
-            return RIGHT
-        return wrong(TOO_SENSITIVE) if met is None else _diagnosis(model, problem, target, same)
+    return _Discretization(system, T, method, digits).mark(answer)

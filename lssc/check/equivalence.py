@@ -14,6 +14,7 @@ from lssc.check.forms import has_sections
 from lssc.check.precision import (
     EXACT,
     NOISE,
+    STRICT_DIGITS,
     Point,
     at_point,
     figures,
@@ -30,7 +31,6 @@ from lssc.theory.recovery import transfer_function
 from lssc.theory.reduction import minimal_state_space
 
 _ALIKE = 2e-3
-_STRICT_DIGITS = 9
 
 
 def numbers_of(system: StateSpace, point: Point) -> list[Array]:
@@ -150,7 +150,7 @@ class Target:
         strict = bool(self.symbols) and not looks_rounded(values, self.digits)
         written = np.array([EXACT if strict else figures(x) for x in values])
         fixed = self._fixed(answer, comparisons[0].answer[0])
-        digits = _STRICT_DIGITS if strict else self.digits
+        digits = STRICT_DIGITS if strict else self.digits
         found = [c.is_rounded(written, digits, fixed) for c in comparisons]
         if all(found):
             return True

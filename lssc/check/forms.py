@@ -11,7 +11,7 @@ from lssc.theory.companion import LAYOUTS
 _EQUAL = 2e-3
 
 
-def _cleaned(matrix: Array) -> Array:
+def cleaned(matrix: Array) -> Array:
     return np.where(np.abs(matrix) <= NOISE * np.abs(matrix).max(initial=0.0), 0, matrix)
 
 
@@ -38,6 +38,19 @@ def _sections(A: Array) -> tuple[list[list[int]], set[tuple[int, int]]]:
     order = list(networkx.topological_sort(graph))
     groups = [sorted(graph.nodes[node]["members"]) for node in order]
     return groups, {(order.index(a), order.index(b)) for a, b in graph.edges}
+
+
+def linked_sections(A: Array) -> list[list[list[int]]] | None:
+    """Return the groups of states in chains, each feeding the next; None if a chain branches."""
+    groups, links = _sections(A)
+    following = dict(links)
+    if len(following) < len(links) or len(set(following.values())) < len(links):
+        return None
+    paths = [[i] for i in range(len(groups)) if i not in following.values()]
+    for path in paths:
+        while path[-1] in following:
+            path.append(following[path[-1]])
+    return [[groups[i] for i in path] for path in paths]
 
 
 def has_sections(A: Array) -> bool:
@@ -96,7 +109,7 @@ def has_form(model: list[Array], form: str, layout: str | None, pairs: str | Non
     """Say whether the matrices have the pattern of the form."""
     if form in LAYOUTS:
         return any(has_layout(model, x) for x in ([layout] if layout else LAYOUTS[form]))
-    A = _cleaned(model[0])
+    A = cleaned(model[0])
     if form == "minimal" or not len(A):
         return True
     if form == "cascade":

@@ -18,6 +18,10 @@ from lssc.errors import LsscValueError
 DIGITS = 4
 EXACT = 17
 """The figures credited to a value that is not a decimal."""
+FLOAT_FIGURES = 13
+"""From this many figures on, a decimal is taken to come straight from floating point."""
+STRICT_DIGITS = 9
+"""The figures asked of a formula that is meant exactly, at values of its parameters."""
 NOISE = 1e-12
 """The size, beside the largest entry, of what floating point leaves where zero belongs."""
 LAST_PLACE = 0.99
@@ -40,11 +44,21 @@ def unit(values: Array, digits: Array | int) -> Array:
     return np.where(size > 0, 10.0 ** (place + 1 - digits), 0.0)
 
 
+def last_unit(value: float, digits: int) -> float:
+    """Return `unit` for a single number."""
+    return 10.0 ** (math.floor(math.log10(abs(value)) + 1e-12) + 1 - digits) if value else 0.0
+
+
+def allowance(given: float, truth: float, digits: int) -> float:
+    """Return the error allowed. Below a power of ten the figures are finer: 0.9995 is not 1."""
+    return min(LAST_PLACE * last_unit(truth, digits), 2 * last_unit(given, digits))
+
+
 def figures(value: Expr) -> int:
     """Return how many significant figures a value was written with."""
     if value.is_Rational:
-        places = next((n for n in range(value.q.bit_length() + 1) if 10**n % value.q == 0), None)
-        if places is None:
+        places = value.q.bit_length()
+        if pow(10, places, value.q) or abs(value.p).bit_length() + 4 * places > 10_000:
             return EXACT
         return min(len(str(abs(value.p) * 10**places // value.q).rstrip("0")), EXACT)
     numbers = [figures(x) for x in value.atoms(Rational) if not x.is_Integer]
@@ -78,8 +92,10 @@ def at_point(matrix: ImmutableMatrix, point: Point) -> Array:
 def close(answer: Array, truth: Array, digits: int) -> Array:
     """Say which entries are right to the figures asked for. Each is judged at its own size."""
     noise = NOISE * (np.abs(truth).max(initial=0.0) or 1.0) * (truth == 0)
-    allowed = np.hypot(unit(truth.real, digits), unit(truth.imag, digits))
-    result: Array = np.abs(answer - truth) <= LAST_PLACE * allowed + noise
+    result = np.ones(truth.shape, bool)
+    for mine, wanted in ((answer.real, truth.real), (answer.imag, truth.imag)):
+        allowed = np.minimum(LAST_PLACE * unit(wanted, digits), 2 * unit(mine, digits))
+        result &= np.abs(mine - wanted) <= allowed + noise + NOISE * np.abs(truth)
     return result
 
 

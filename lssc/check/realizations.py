@@ -1,5 +1,6 @@
 """Checking a realization."""
 
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -15,12 +16,13 @@ from lssc.check.answers import (
     read_matrices,
     rejected,
     require_time_base,
-    students_part,
 )
 from lssc.check.equivalence import Target, numbers_of, right_parts
 from lssc.check.forms import has_form
 from lssc.check.precision import DIGITS, read_digits
 from lssc.check.realization_slips import SLIPS, Realizing
+from lssc.check.slips import Slip
+from lssc.check.tasks import Task
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscError, LsscValueError
 from lssc.models.state_space import StateSpace, exact, from_tables
@@ -36,6 +38,9 @@ TOO_SENSITIVE = (
     "In this basis the rounding of the entries changes the transfer function too much to confirm "
     "it. Give the entries exactly or with more figures, or use a canonical form."
 )
+_DUAL: Slip[Any] = Slip(
+    "dual-form", "This is the dual of the form that was asked for.", lambda _: ()
+)
 _PATTERNS = {
     "controllable": "A needs its chain of ones beside one row of coefficients, and B a single one",
     "observable": "A needs its chain of ones beside one column of coefficients, and C a single one",
@@ -44,11 +49,12 @@ _PATTERNS = {
 }
 
 
-def fitted_answer(answer: Any, target: Target, extra: list[Any] | None = None) -> StateSpace:
-    """Read the answer as a model of the right shape, or reject it."""
+def fitted_answer(answer: Any, target: Target, kept: Sequence[ImmutableMatrix] = ()) -> StateSpace:
+    """Read the answer as a model of the right shape. The last matrices may be left out if kept."""
     require_time_base(answer, target.system.dt)
     tables = read_matrices(answer)
-    tables += (extra or []) if len(tables) == 2 else []
+    if len(tables) + len(kept) == 4:
+        tables += [(matrix, 2) for matrix in kept]
     try:
         system = as_system(tables, target.symbols, target.system.dt)
     except LsscError as error:
@@ -71,11 +77,11 @@ def _misshapen(tables: list[tuple[ImmutableMatrix, int]], target: Target, hint: 
             system = as_system(turned, target.symbols, target.system.dt)
             if system.shape == target.system.shape and target.is_met_by(system):
                 which = f"{names[0]} is" if len(names) == 1 else "B and C are"
-                hint = (
+                praise = (
                     f"The numbers are right, but {which} transposed: B has a column for each "
                     "input, and C a row for each output."
                 )
-                return Rejected(wrong(hint, score=_TRANSPOSED, slip="transposed"))
+                return Rejected(wrong(praise, score=_TRANSPOSED, slip="transposed"), hint)
     return rejected(hint)
 
 
@@ -152,6 +158,57 @@ def _diagnosis(answer: StateSpace, target: Target) -> Verdict:
     return wrong(hint, score=score)
 
 
+class _Realization(Task):
+    def __init__(
+        self, G: Any, form: str | None, layout: Any, pairs: Any, minimal: bool, digits: int
+    ) -> None:
+        G = as_transfer(G)
+        self.target = Target(as_state_space(G), read_digits(digits), G)
+        self.form, self.layout, self.pairs, self.minimal = form, layout, pairs, minimal
+        if form is None and (layout or pairs):
+            raise LsscValueError("layout and pairs belong to a form: name it with form=.")
+        if form is not None and (
+            one_of(form, FORMS, "form") in ("gilbert", "cascade") or layout or pairs
+        ):
+            realize(G, form, layout=layout, pairs=pairs)
+
+    def read(self, answer: Any) -> StateSpace:
+        return fitted_answer(answer, self.target)
+
+    def effort(self) -> tuple[int, ...]:
+        return (self.target.system.order,)
+
+    def mistakes(self) -> Iterator[tuple[Slip[Any], Any]]:
+        G, form = self.target.G, self.form
+        if G.shape != (1, 1) or not G.order:
+            return
+        for slip, system in SLIPS.answers(Realizing(G)):
+            # The slips are written in two forms, and belong in the one that was asked for.
+            if form and not has_form(self._numbers(system), form, self.layout, self.pairs):
+                with suppress(LsscError):
+                    system = realize(system, form, layout=self.layout, pairs=self.pairs)
+            yield slip, system
+        if form in LAYOUTS and G.order > 1:
+            yield _DUAL, realize(G, next(name for name in LAYOUTS if name != form))
+
+    def _numbers(self, system: StateSpace) -> list[Array]:
+        return numbers_of(system, self.target.points[0])
+
+    def judge(self, given: StateSpace) -> Verdict:
+        target, form, layout, pairs = self.target, self.form, self.layout, self.pairs
+        met = target.is_met_by(given)
+        if met:
+            fault = _form_fault(given, target, form, layout, pairs, self.minimal)
+            return RIGHT if fault is None else fault
+        if met is None:
+            return wrong(TOO_SENSITIVE)
+        verdict = _diagnosis(given, target)
+        if form is None or has_form(self._numbers(given), form, layout, pairs):
+            return verdict
+        hint = f"The matrices also lack the pattern of the {form} form."
+        return wrong(*verdict.hints, hint, score=verdict.score * WRONG_FORM, slip=verdict.slip)
+
+
 @check
 def realization(
     answer: Any,
@@ -184,24 +241,4 @@ def realization(
     >>> realization(([[0, 1], [2, 3]], [0, 1], [1, 0], 0), "1/(s^2 + 3s + 2)").slip
     'denominator-sign'
     """
-    G = as_transfer(G)
-    target = Target(as_state_space(G), read_digits(digits), G)
-    if form is None and (layout or pairs):
-        raise LsscValueError("layout and pairs belong to a form: name it with form=.")
-    if form is not None and (
-        one_of(form, FORMS, "form") in ("gilbert", "cascade") or layout or pairs
-    ):
-        realize(G, form, layout=layout, pairs=pairs)
-    with students_part():
-        system = fitted_answer(answer, target)
-        met = target.is_met_by(system)
-        if met:
-            fault = _form_fault(system, target, form, layout, pairs, minimal)
-            return RIGHT if fault is None else fault
-        if met is None:
-            return wrong(TOO_SENSITIVE)
-        verdict = _diagnosis(system, target)
-        if form is None or has_form(numbers_of(system, target.points[0]), form, layout, pairs):
-            return verdict
-        hint = f"The matrices also lack the pattern of the {form} form."
-        return wrong(*verdict.hints, hint, score=verdict.score * WRONG_FORM, slip=verdict.slip)
+    return _Realization(G, form, layout, pairs, minimal, digits).mark(answer)

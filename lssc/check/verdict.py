@@ -60,6 +60,8 @@ class Verdict:
 
 
 RIGHT = Verdict(True, 1.0)
+MOST_PARTIAL = 0.9
+"""The most that one wrong answer earns, however little of it is wrong."""
 
 
 def wrong(*hints: str, score: float = 0.0, slip: str | None = None) -> Verdict:

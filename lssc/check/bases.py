@@ -1,0 +1,201 @@
+"""Checking a change of state: the matrices after it, and the P that makes it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sympy import Expr, ImmutableMatrix, S
+
+from lssc.algebra import linear
+from lssc.algebra.fields import arrays_of
+from lssc.algebra.reading import Reader
+from lssc.check.answers import check
+from lssc.check.equivalence import Target
+from lssc.check.precision import DIGITS, at_point, read_digits
+from lssc.check.realizations import fitted_answer
+from lssc.check.slips import Slips
+from lssc.check.subspaces import doubles, figures_meant, is_independent, misfit
+from lssc.check.tables import Table
+from lssc.check.tasks import Task
+from lssc.check.transfer_slips import changed
+from lssc.check.transfers import parameters
+from lssc.check.verdict import RIGHT, Verdict, wrong
+from lssc.models.state_space import StateSpace, exact
+from lssc.theory import coordinates
+from lssc.theory.realizing import as_state_space, as_system_or_matrix
+
+_WEIGHTS = (0.5, 0.25, 0.2, 0.05)
+_INVERSE = "P and its inverse have changed places. Check which state is P times the other."
+
+
+def inverted(P: ImmutableMatrix) -> ImmutableMatrix:
+    field, (array,) = arrays_of(P)
+    found = linear.inverse(field, array)
+    assert found is not None, "a change of state that the library accepted"
+    return field.matrix(found)
+
+
+@dataclass
+class Changing:
+    system: StateSpace
+    P: ImmutableMatrix
+    """The matrix in x = P x̂."""
+    truth: StateSpace
+
+
+CHANGE: Slips[Changing] = Slips()
+
+
+@CHANGE.add("p-for-inverse", _INVERSE)
+def _p_for_inverse(p: Changing) -> Iterator[StateSpace]:
+    yield coordinates.transform(p.system, p.P, inverse=True)
+
+
+@CHANGE.add("only-a-changed", "A is right, but B and C act on the state too, so they change.")
+def _only_a_changed(p: Changing) -> Iterator[StateSpace]:
+    yield changed(p.system, A=exact(p.truth)[0])
+
+
+@CHANGE.add(
+    "entrywise-product",
+    "The matrices were multiplied entry by entry, as * does in NumPy. The matrix product is @.",
+)
+def _entrywise_product(p: Changing) -> Iterator[StateSpace]:
+    if p.system.order > 1:
+        A = inverted(p.P).multiply_elementwise(exact(p.system)[0]).multiply_elementwise(p.P)
+        yield changed(p.truth, A=A)
+
+
+def _with_left(p: Changing, left: ImmutableMatrix) -> StateSpace:
+    A, B, *_ = exact(p.system)
+    return changed(p.truth, A=left * A * p.P, B=left * B)
+
+
+@CHANGE.add("entrywise-inverse", "P was inverted entry by entry: its product with P must be I.")
+def _entrywise_inverse(p: Changing) -> Iterator[StateSpace]:
+    if not p.P.is_diagonal():
+        yield _with_left(p, p.P.applyfunc(lambda x: 1 / x if x != 0 else x))
+
+
+@CHANGE.add("transpose-for-inverse", "The transpose of P is its inverse only if P is orthogonal.")
+def _transpose_for_inverse(p: Changing) -> Iterator[StateSpace]:
+    if not p.P.is_diagonal():
+        yield _with_left(p, p.P.T)
+
+
+class _Change(Task):
+    slips = CHANGE
+
+    def __init__(self, system: Any, P: Any, inverse: bool, digits: int) -> None:
+        system = as_state_space(system)
+        truth, matrix = coordinates.transform(system, P, inverse=inverse), Reader().table(P, "P")[0]
+        self.problem = Changing(system, inverted(matrix) if inverse else matrix, truth)
+        self.target = Target(truth, read_digits(digits))
+        self.target.symbols |= parameters(system) | matrix.free_symbols
+        self.tables = self._tables(truth)
+
+    def _tables(self, system: StateSpace) -> list[Table]:
+        return [Table(m, self.target.digits, known=self.target.symbols) for m in exact(system)]
+
+    def _same(self, given: StateSpace, tables: list[Table]) -> list[bool]:
+        return [
+            m.shape == table.truth.shape and not any(map(table.fault, m.flat(), table.entries))
+            for m, table in zip(exact(given), tables, strict=True)
+        ]
+
+    def read(self, answer: Any) -> StateSpace:
+        return fitted_answer(answer, self.target, exact(self.problem.system)[3:])
+
+    def effort(self) -> tuple[int, ...]:
+        return self.problem.system.order, int(
+            exact(self.problem.system) != exact(self.problem.truth)
+        )
+
+    def is_like(self, given: StateSpace, mistaken: StateSpace) -> bool:
+        same = self._same(given, self._tables(mistaken))
+        return all(same) or (same[0] and not self._same(given, self.tables)[0])
+
+    def judge(self, given: StateSpace) -> Verdict:
+        same = self._same(given, self.tables)
+        if all(same):
+            return RIGHT
+        score = sum(w for w, right in zip(_WEIGHTS, same, strict=True) if right) * any(same[:3])
+        names = " and ".join(name for name, right in zip("ABCD", same, strict=True) if not right)
+        hint = f"Check {names}: put the change of state into both of the model's equations."
+        return self.with_slip(wrong(hint, score=score), given)
+
+
+@check
+def transform(
+    answer: Any, system: Any, P: Any, *, inverse: bool = False, digits: int = DIGITS
+) -> Verdict:
+    """Check (A, B, C, D) after the change of state x = P x̂. D may be left out.
+
+    Examples
+    --------
+    >>> plant = StateSpace([[0, 1], [-2, -3]], [0, 1], [1, 0])
+    >>> transform(("[-1 0; 0 -2]", [1, -1], [1, 1]), plant, [[1, 1], [-1, -2]])
+    Right.
+    """
+    return _Change(system, P, inverse, digits).mark(answer)
+
+
+LINK: Slips[ImmutableMatrix] = Slips()
+
+
+@LINK.add("p-for-inverse", _INVERSE)
+def _inverse_given(P: ImmutableMatrix) -> Iterator[ImmutableMatrix]:
+    yield inverted(P)
+
+
+@LINK.add("transposed", "P is transposed: its columns are the new basis vectors.")
+def _transpose_given(P: ImmutableMatrix) -> Iterator[ImmutableMatrix]:
+    if not P.is_diagonal():
+        yield P.T
+
+
+class _Link(Table):
+    def __init__(self, first: Any, second: Any, digits: int) -> None:
+        first, second = as_system_or_matrix(first), as_system_or_matrix(second)
+        P, known = coordinates.similarity(first, second), parameters(first) | parameters(second)
+        advice = "Changing the first model's state by x = P x̂ must give the second model."
+        super().__init__(P, digits, known=known, advice=advice, slips=LINK, problem=P)
+        field, (A1, C1, A2, B2) = arrays_of(*exact(first)[::2], *exact(second)[:2])
+        one = field.identity(first.order)
+        rows = [np.kron(A1, one) - np.kron(one, A2.T), np.kron(one, B2.T), np.kron(C1, one)]
+        self.freedom = field.matrix(linear.null_space(field, np.vstack(rows)))
+
+    def _fault(self, values: list[Expr], turn: Any = lambda P: P) -> str:
+        rows = [values[i : i + self.truth.cols] for i in range(0, len(values), self.truth.cols)]
+        digits = figures_meant(rows, self.digits)
+        for point in self.points:
+            P = turn(doubles(rows, point))
+            fit = misfit(P, at_point(self.freedom, point), digits, at_point(self.truth, point))
+            if fit > 1:
+                return self.advice
+            if not is_independent(P, digits, fit):
+                return "P is singular, or too nearly so: its columns must be independent."
+        return ""
+
+    def judge(self, given: list[Expr]) -> Verdict:
+        if not self.freedom.cols:
+            return super().judge(given)
+        if not (hint := self._fault(given)):
+            return RIGHT
+        for slip, turn in zip(LINK.all, (np.linalg.pinv, np.transpose), strict=True):
+            if any(x != S.Zero for x in given) and not self._fault(given, turn):
+                return wrong(slip.hint, slip=slip.name)
+        return wrong(hint)
+
+
+@check
+def similarity(answer: Any, first: Any, second: Any, *, digits: int = DIGITS) -> Verdict:
+    """Check a P for which x = P x̂ turns the first model into the second. There may be many.
+
+    Examples
+    --------
+    >>> similarity([[2, 1], [-2, -2]], [[0, 1], [-2, -3]], [[-1, 0], [0, -2]])
+    Right.
+    """
+    return _Link(first, second, digits).mark(answer)

@@ -1,0 +1,142 @@
+"""Evaluating the constants of a formula, with a bound on the work.
+
+SymPy is asked for no arithmetic here, so no answer can send it on a long calculation.
+"""
+
+import math
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+from sympy import CRootOf, Expr, Rational, S
+
+from lssc.algebra.algebraic import RootValue
+from lssc.algebra.printing import to_text
+from lssc.check.near import ONE, J, Near, mp, spread, total
+from lssc.check.precision import EXACT, FLOAT_FIGURES, LAST_PLACE, Point, figures, last_unit
+from lssc.errors import LsscValueError, TooLargeError
+
+_MOST_STEPS = 30_000
+_MOST_FACTORS = 40
+_SMALL_ROOT = 12
+
+_NAMED = {S.Pi: mp.pi, S.Exp1: mp.e, S.ImaginaryUnit: 1j, S.GoldenRatio: mp.phi}
+_SMOOTH = ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh")
+_SMOOTH_INVERSES = ("asin", "acos", "atan", "acot", "asinh", "acosh", "atanh")
+
+
+def _smooth(function: Callable[[Any], Any], x: Near) -> Near:
+    if abs(x) > 1e15:
+        raise OverflowError
+    value, step = function(x.value), mp.mpf(1e-25) * (abs(x) or 1)
+    slope = complex((function(x.value + step) - value) / step) if x.slack else 0j
+    return Near(value, spread(slope, x.slack), min(abs(x), 1.0))
+
+
+def _angle(x: Near) -> Near:
+    angle = x.log()
+    return Near(mp.im(angle.value), angle.slack.imag)
+
+
+def raised(base: Near, exponent: Near) -> Near:
+    if not base:
+        if exponent.double.real < 0:
+            raise ZeroDivisionError
+        return base if exponent else ONE
+    return (exponent * base.log()).exp()
+
+
+_FUNCTIONS: dict[str, Callable[..., Near]] = {
+    "exp": Near.exp,
+    "log": Near.log,
+    "conjugate": Near.conjugate,
+    "re": lambda x: Near(mp.re(x.value), x.slack.real),
+    "im": lambda x: Near(mp.im(x.value), x.slack.imag),
+    "Abs": lambda x: Near(abs(x.value), abs(x.slack)),
+    "sign": lambda x: Near(mp.sign(x.value)),
+    "arg": _angle,
+    "atan2": lambda y, x: _angle(x + J * y),
+}
+
+
+class Constants:
+    """The constants of one formula, at given values of its parameters.
+
+    With digits, it is a student's, whose decimals may have been rounded to that many figures.
+    """
+
+    def __init__(self, formula: Expr, point: Point, digits: int | None = None) -> None:
+        self.point, self.digits, self.steps = point, digits, 0
+        self.named = {symbol.name: Near(mp.mpf(x.p) / x.q) for symbol, x in point.items()}
+        # A lone number is judged as it stands; only in a formula does its rounding spread.
+        lone = digits is None or formula.is_Rational
+        self.written = {} if lone else {x: figures(x) for x in formula.atoms(Rational)}
+        least = (digits or 0) - 1
+        self.long = [x for x, n in self.written.items() if least <= n < FLOAT_FIGURES]
+
+    def spend(self, steps: int = 1) -> None:
+        self.steps += steps
+        if self.steps > _MOST_STEPS:
+            raise TooLargeError("The formula is too large to be checked.")
+
+    def _slack(self, x: Rational, size: float) -> float:
+        if self.digits is None or x not in self.written or size == 1:
+            return 0.0
+        count, digits = self.written[x], self.digits
+        if count < digits:
+            return 0.5 * last_unit(size, digits) * (bool(self.long) or not x.is_Integer)
+        if count == digits:
+            return LAST_PLACE * last_unit(size, digits)
+        # SymPy multiplies and divides rounded numbers on sight, which hides that they were.
+        if count == EXACT:
+            merged = abs(x.p) > 1 and 3 * 10 ** (digits - 2) < max(abs(x.p), x.q) < 100**digits
+        else:
+            factors = (y for y in self.long[:_MOST_FACTORS] if y and self.written[y] <= digits)
+            merged = any(figures(x / y) <= digits for y in factors)
+        if merged:
+            return size * 10.0 ** (1 - digits)
+        return LAST_PLACE * last_unit(size, min(count, FLOAT_FIGURES + 1))
+
+    def __call__(self, part: Expr) -> Near:
+        self.spend()
+        if part.is_Rational:
+            value = mp.mpf(part.p) / part.q
+            return Near(value, self._slack(part, abs(float(value))))
+        if part.is_Float:
+            value = mp.mpf(part._mpf_)
+            return Near(value, abs(float(value)) * 2.0 ** (6 - part._prec))
+        if part.is_Symbol and part.name in self.named:
+            return self.named[part.name]
+        if part.is_Add:
+            return total(map(self, part.args))
+        if part.is_Mul:
+            return reduce(Near.__mul__, map(self, part.args))
+        if part.is_Pow:
+            base, power = self(part.base), part.exp
+            if power.is_Integer:
+                return base ** int(power)
+            root = power.is_Rational and power.q <= _SMALL_ROOT
+            return raised(base, Near(mp.mpf(power.p) / power.q) if root else self(power))
+        if isinstance(part, RootValue | CRootOf):
+            re, im = (mp.mpf(x._to_mpmath(mp.prec)) for x in part.evalf(mp.dps).as_real_imag())
+            return Near(mp.mpc(re, im))
+        return Near(_NAMED[part]) if part in _NAMED else self._applied(part)
+
+    def _applied(self, part: Expr) -> Near:
+        name = type(part).__name__
+        if name in _FUNCTIONS:
+            return _FUNCTIONS[name](*map(self, part.args))
+        if name in _SMOOTH or name in _SMOOTH_INVERSES:
+            return _smooth(getattr(mp, name), self(part.args[0]))
+        if name in ("factorial", "binomial"):
+            values = [self(x) for x in part.args]
+            if max(map(abs, values)) > 1000:
+                raise OverflowError
+            return Near(getattr(mp, name)(*(x.value for x in values)))
+        raise LsscValueError(f"{to_text(part)[:60]} cannot be given a value here: work it out.")
+
+
+def whole(number: Near) -> int | None:
+    """Return the integer that a number is, if it is one."""
+    nearest = round(number.double.real)
+    return nearest if math.isclose(abs(number.double - nearest), 0, abs_tol=1e-9) else None

@@ -1,0 +1,56 @@
+"""Asking about a problem without marking it: its known wrong answers, and an answer's form."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from lssc.check.answers import Rejected, quiet, students_part
+from lssc.check.tasks import Task, posed_tasks
+from lssc.check.verdict import Verdict
+from lssc.errors import LsscTypeError
+
+Check = Callable[..., Verdict]
+
+
+def _task(check_function: Check, *problem_args: Any, **options: Any) -> Task:
+    with posed_tasks() as tasks:
+        check_function(None, *problem_args, **options)
+    if not tasks:
+        raise LsscTypeError("check_function must be one of the checks in lssc.check.")
+    return tasks[0]
+
+
+def slipped(check_function: Check, *problem_args: Any, **options: Any) -> Iterator[tuple[str, Any]]:
+    """Yield the name of each known slip that can arise in the problem, and an answer it leads to.
+
+    On an unlucky problem that answer is right, which is how to tell that the problem is unlucky.
+
+    Examples
+    --------
+    >>> import lssc
+    >>> next(slipped(lssc.check.poles, "1/(s + 2)"))
+    ('pole-signs', [2])
+    """
+    task = _task(check_function, *problem_args, **options)
+    with quiet():
+        found = [(slip.name, answer) for slip, answer in task.mistakes()]
+    return iter(found)
+
+
+def well_formed(
+    check_function: Check, answer: Any, *problem_args: Any, **options: Any
+) -> str | None:
+    """Return None if the answer can be read and has the right kind and shape, else a sentence.
+
+    Examples
+    --------
+    >>> import lssc
+    >>> well_formed(lssc.check.dc_gain, [1, 2], "1/(s + 2)")
+    'The answer is a list of 2, but should be a single value.'
+    """
+    task = _task(check_function, *problem_args, **options)
+    try:
+        with quiet(), students_part():
+            task.read(answer)
+    except Rejected as rejection:
+        return rejection.reason
+    return None

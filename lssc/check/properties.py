@@ -1,0 +1,173 @@
+"""Checking stability, given in words, and the ranks of controllability and observability."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from sympy import Expr
+
+from lssc.algebra.reading import described, one_of
+from lssc.check.answers import check, read_cells, rejected, require_small
+from lssc.check.precision import DIGITS, read_digits
+from lssc.check.slips import Slips
+from lssc.check.tasks import Task
+from lssc.check.verdict import RIGHT, Verdict, wrong
+from lssc.errors import LsscValueError
+from lssc.models.state_space import StateSpace, exact, from_tables
+from lssc.theory import stable_region, structure
+from lssc.theory.realizing import as_state_space, as_system_or_matrix
+from lssc.theory.reduction import minimal_state_space
+
+_STABLE, _MARGINAL, _UNSTABLE = "asymptotically stable", "marginally stable", "unstable"
+_FILLERS = {"it", "the", "system", "model", "is", "s"}
+_WORDS = {
+    "internal": {
+        **dict.fromkeys((_STABLE, "stable", "exponentially stable", "asymptotic"), _STABLE),
+        **dict.fromkeys(
+            (_MARGINAL, "marginal", "neutrally stable", "critically stable"), _MARGINAL
+        ),
+        "stable but not asymptotically stable": _MARGINAL,
+        "stable but not asymptotically": _MARGINAL,
+        **dict.fromkeys((_UNSTABLE, "not stable"), _UNSTABLE),
+    },
+    "bibo": {
+        **dict.fromkeys(("stable", "yes", "true"), "stable"),
+        **dict.fromkeys((_UNSTABLE, "not stable", "no", "false"), _UNSTABLE),
+    },
+}
+_KINDS = {"internal": {"internally"}, "bibo": {"bibo", "input", "output"}}
+
+
+def _word(found: stable_region.Stability, kind: str) -> str:
+    if kind == "internal":
+        return found.internal
+    return {True: "stable", False: _UNSTABLE, None: "undecided"}[found.bibo]
+
+
+Problem = tuple[StateSpace, str]
+SLIPS: Slips[Problem] = Slips()
+
+
+@SLIPS.add(
+    "hidden-mode",
+    "The two kinds of stability look at different things. Internal stability is settled by every "
+    "eigenvalue of A, and input-output stability by the poles that are left after cancelling.",
+)
+def _hidden_mode(problem: Problem) -> Iterator[str]:
+    system, kind = problem
+    if 0 not in system.shape:
+        found = stable_region.stability(system)
+        seen = stable_region.stability(minimal_state_space(system))
+        if seen.internal != found.internal and (kind == "internal" or seen.bibo):
+            yield seen.internal if kind == "internal" else _UNSTABLE
+
+
+@SLIPS.add(
+    "wrong-region",
+    "That would follow in continuous time. A discrete mode is a power of its eigenvalue: ask when "
+    "such powers die away.",
+)
+def _wrong_region(problem: Problem) -> Iterator[str]:
+    system, kind = problem
+    if system.dt is not None:
+        yield _word(stable_region.stability(from_tables(exact(system), None, system.decimal)), kind)
+
+
+class _Stability(Task):
+    slips = SLIPS
+
+    def __init__(self, model: Any, kind: str) -> None:
+        self.kind, self.system = one_of(kind, _WORDS, "kind"), as_system_or_matrix(model)
+        self.truth = _word(stable_region.stability(self.system), kind)
+        self.problem = self.system, kind
+        if self.truth == "undecided":
+            raise LsscValueError("Stability depends on the parameters: give them values.")
+
+    def read(self, answer: Any) -> str:
+        require_small(answer)
+        if isinstance(answer, stable_region.Stability):
+            answer = _word(answer, self.kind)
+        text = str(answer) if isinstance(answer, str | bool | np.bool_) else ""
+        ignored = _FILLERS | _KINDS[self.kind]
+        words = " ".join(x for x in re.findall(r"[^\W_]+|\?", text.lower()) if x not in ignored)
+        if words not in _WORDS[self.kind]:
+            offered = ", ".join(map(repr, dict.fromkeys(_WORDS[self.kind].values())))
+            raise rejected(f"The answer is {described(answer)}, but should be one of {offered}.")
+        return _WORDS[self.kind][words]
+
+    def effort(self) -> tuple[int, ...]:
+        return (self.system.order,)
+
+    def is_like(self, given: str, mistaken: str) -> bool:
+        return given == mistaken
+
+    def judge(self, given: str) -> Verdict:
+        if given == self.truth:
+            return RIGHT
+        roots = "eigenvalue of A" if self.kind == "internal" else "pole"
+        hint = f"Place each {roots} against the boundary, and take care over any that lie on it."
+        return self.with_slip(wrong(hint), given)
+
+
+@check
+def stability(answer: Any, model: Any, *, kind: str = "internal", digits: int = DIGITS) -> Verdict:
+    """Check a statement of stability.
+
+    Parameters
+    ----------
+    answer
+        "asymptotically stable" (or just "stable"), "marginally stable" or "unstable". With
+        kind="bibo", "stable" or "unstable", or True or False.
+
+    Examples
+    --------
+    >>> stability("Marginally stable", "1/s"), stability(False, "1/s", kind="bibo")
+    (Right., Right.)
+    """
+    read_digits(digits)
+    return _Stability(model, kind).mark(answer)
+
+
+class _Rank(Task):
+    def __init__(self, system: StateSpace, test: structure.RankTest, blocks: str) -> None:
+        self.system, self.truth, self.blocks = system, test.rank, blocks
+
+    def read(self, answer: Any) -> Expr:
+        rows = read_cells(answer.rank if isinstance(answer, structure.RankTest) else answer, set())
+        if len(rows) * len(rows[0]) != 1 or not rows[0][0].is_Integer or rows[0][0] < 0:
+            raise rejected("The answer should be the rank: one whole number.")
+        return rows[0][0]
+
+    def effort(self) -> tuple[int, ...]:
+        return self.system.order, int(self.truth > 0)
+
+    def judge(self, given: Expr) -> Verdict:
+        hint = f"Build {self.blocks}, with a block for each state, and reduce it to echelon form."
+        return RIGHT if given == self.truth else wrong(hint)
+
+
+@check
+def controllability(answer: Any, system: Any, *, digits: int = DIGITS) -> Verdict:
+    """Check the rank of the controllability matrix.
+
+    Examples
+    --------
+    >>> controllability(1, StateSpace([[-1, 0], [0, -2]], [1, 0], [1, 1]))
+    Right.
+    """
+    system, _ = as_state_space(system), read_digits(digits)
+    return _Rank(system, structure.controllability(system), "[B, AB, …]").mark(answer)
+
+
+@check
+def observability(answer: Any, system: Any, *, digits: int = DIGITS) -> Verdict:
+    """Check the rank of the observability matrix.
+
+    Examples
+    --------
+    >>> observability(2, StateSpace([[-1, 0], [0, -2]], [1, 0], [1, 1]))
+    Right.
+    """
+    system, _ = as_state_space(system), read_digits(digits)
+    return _Rank(system, structure.observability(system), "[C; CA; …]").mark(answer)

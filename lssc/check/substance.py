@@ -1,0 +1,73 @@
+"""Whether a student's earlier answer leaves as much work to do as the true one does."""
+
+from typing import Any
+
+from sympy import Expr, ImmutableMatrix, Symbol
+
+from lssc.algebra.reading import nested
+from lssc.algebra.symbols import k, symbols_of, t
+from lssc.check.answers import as_system, read_matrices, require_small
+from lssc.check.tables import Table
+from lssc.check.values import task_for
+from lssc.errors import LsscError
+from lssc.models.importing import imported
+from lssc.models.state_space import StateSpace, entries, exact
+from lssc.theory.reduction import minimal_state_space
+
+
+def _matrix_counts(matrix: ImmutableMatrix) -> list[int]:
+    """A matrix is degenerate if it is zero, or a multiple of the identity."""
+    first = matrix[0] if len(matrix) else 0
+    scalar = matrix.is_square and matrix.rows > 1 and matrix == first * matrix.eye(matrix.rows)
+    return [int(any(x != 0 for x in matrix.flat())), int(not scalar)]
+
+
+def _model_counts(system: StateSpace) -> list[int]:
+    counts = [count for matrix in exact(system)[:3] for count in _matrix_counts(matrix)]
+    return [system.order, int(minimal_state_space(system).order > 0), *counts]
+
+
+def _as_model(given: Any) -> StateSpace | None:
+    model = imported(given) or given
+    if isinstance(model, StateSpace):
+        return model
+    if isinstance(given, list | tuple) and len(given) in (3, 4):
+        try:
+            matrices = isinstance(given, tuple) or isinstance(nested(nested(given[0])[0]), list)
+            return StateSpace(*given) if matrices else None
+        except (LsscError, TypeError, IndexError):
+            return None
+    return None
+
+
+def _table_counts(table: Table, values: list[Expr]) -> list[int]:
+    matrix = ImmutableMatrix(*table.truth.shape, values)
+    sizes = [entry.size() for entry, *_ in table.prepared(matrix)]
+    # A slip may lose a mode of a signal, but not all of them.
+    most = min(max(sizes), 1) if table.variable in (t, k) else max(sizes)
+    return [most, *_matrix_counts(matrix)]
+
+
+def _is_no_less(mine: list[int], theirs: list[int]) -> bool:
+    return all(a >= b for a, b in zip(mine, theirs, strict=True))
+
+
+def is_as_substantial(own: Any, given: Any) -> bool:
+    """Say whether own is of the kind, shape and order of given. Raise if it cannot be read."""
+    require_small(own)
+    if (model := _as_model(given)) is not None:
+        known: set[Symbol] = symbols_of(entries(model))
+        tables = read_matrices(own)
+        tables += [(m, 2) for m in exact(model)[2:]] if len(tables) == 2 else []
+        mine = as_system(tables, known, model.dt)
+        return mine.shape == model.shape and _is_no_less(_model_counts(mine), _model_counts(model))
+    try:
+        table = task_for(given)
+    except LsscError:
+        if isinstance(given, list | tuple):
+            return len(own) == len(given) and all(map(is_as_substantial, own, given))
+        return True
+    values = table.read(own)
+    if any(x.is_infinite for x in values):
+        return False
+    return _is_no_less(_table_counts(table, values), _table_counts(table, table.truth.flat()))
