@@ -1,5 +1,6 @@
 """Exact transfer functions and transition matrices. Building the model is part of each job."""
 
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -41,6 +42,8 @@ def transfer_function(library, n):
 
     else:
         import lcapy
+
+        warnings.simplefilter("ignore")
 
         def work(model):
             return lcapy.StateSpace(*map(lcapy.Matrix, model)).G

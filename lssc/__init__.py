@@ -1,11 +1,9 @@
 """Linear state-space systems, worked exactly."""
 
-from lssc import check, explorers, plants, problems
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from lssc.algebra.symbols import k, s, t, z
-from lssc.display.derivations import explain
-from lssc.display.diagrams import diagram
-from lssc.display.plots import plot
-from lssc.display.sliders import explore
 from lssc.errors import LsscError
 from lssc.models.equations import Equation
 from lssc.models.graph import FlowGraph
@@ -45,6 +43,24 @@ from lssc.theory.transforms import (
     z_transform,
 )
 from lssc.theory.transition import cayley_hamilton, transition_matrix
+
+if TYPE_CHECKING:
+    from lssc import check, explorers, plants, problems
+    from lssc.display.derivations import explain
+    from lssc.display.diagrams import diagram
+    from lssc.display.plots import plot
+    from lssc.display.sliders import explore
+    from lssc.problems.practising import practice
+
+# These are loaded at their first use, which keeps `import lssc` as quick as NumPy and SymPy allow.
+_PACKAGES = ("check", "explorers", "plants", "problems")
+_FUNCTIONS = {
+    "diagram": "lssc.display.diagrams",
+    "explain": "lssc.display.derivations",
+    "explore": "lssc.display.sliders",
+    "plot": "lssc.display.plots",
+    "practice": "lssc.problems.practising",
+}
 
 __all__ = [
     "Equation",
@@ -90,6 +106,7 @@ __all__ = [
     "plants",
     "plot",
     "poles",
+    "practice",
     "problems",
     "realize",
     "recursion",
@@ -113,3 +130,15 @@ __all__ = [
     "zeros",
     "zpk",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return import_module(f"lssc.{name}")
+    if name in _FUNCTIONS:
+        return getattr(import_module(_FUNCTIONS[name]), name)
+    raise AttributeError(f"module 'lssc' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

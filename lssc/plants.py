@@ -1,7 +1,8 @@
 """Physical models that the course works with.
 
-Each is a state-space model that also names its signals. Where the published model does not say
-what a signal is, it has a plain name and the unit "unstated": nothing here is guessed.
+Each is a state-space model that also names its signals. The published matrices come without
+names: where their structure does not show what a signal is, it has a plain name, or the unit
+"unstated".
 """
 
 from typing import Any, NamedTuple
@@ -182,7 +183,10 @@ def reactor() -> Plant:
 
 
 def synchronous_machine() -> Plant:
-    """A synchronous machine on an infinite bus. It has no input; the output is the state."""
+    """A synchronous machine on an infinite bus. It has no input; the output is the state.
+
+    The states are named from the structure of A: a rotor, two fluxes, and a voltage regulator.
+    """
     A = """[-0.58 0 0 -0.27 0 0.2 0
             0 -1 0 0 0 1 0
             0 0 -5 2.1 0 0 0
@@ -190,16 +194,29 @@ def synchronous_machine() -> Plant:
             -0.14 0 0.14 -0.2 -0.28 0 0
             0 0 0 0 0 0.08 2
             -17.2 66.7 -11.6 40.9 0 -66.7 -16.7]"""
+    names = ["q-axis transient voltage", "exciter feedback", "d-axis transient voltage"]
+    names += ["rotor angle", "rotor speed", "field voltage", "regulator voltage"]
+    states = [Signal(name, "rad" if name == "rotor angle" else "per unit") for name in names]
     return _plant(
         _measured(A, zeros(7, 0), eye(7)),
         "Synchronous machine on an infinite bus (Kokotović et al., 1980; Grodt and Gajić, 1988)",
+        states=states,
+        outputs=states,
     )
 
 
 def aircraft() -> Plant:
-    """An aircraft with two inputs, linearized. The output is the state."""
+    """An aircraft with two inputs, linearized. The output is the state.
+
+    The signals are named from the structure of the matrices. They are scaled, by factors that
+    are not given with the matrices.
+    """
     A = "[-0.015 -0.0805 -0.0011666 0; 0 0 0 0.03333; -2.28 0 -0.84 1; 0.6 0 -4.8 -0.49]"
+    states = list(map(Signal, ("change in speed", "pitch angle", "angle of attack", "pitch rate")))
     return _plant(
         _measured(A, "[-0.0000916 0.0007416; 0 0; -0.11 0; -8.7 0]", eye(4)),
         "Aircraft, linearized (Litkouhi, 1983; Gajić and Shen, 1991)",
+        states=states,
+        inputs=[Signal("elevator"), Signal("throttle")],
+        outputs=states,
     )

@@ -17,7 +17,7 @@ from lssc.theory.inputs import read_state
 from lssc.theory.iteration import recursion_sizes, stepped
 from lssc.theory.realizing import as_system_or_matrix
 from lssc.theory.sampling import Source, numbers, read_samples, read_source, read_times
-from lssc.theory.stepping import run_in_place
+from lssc.theory.stepping import recursion_states
 from lssc.theory.transition import singular_error
 
 _CHUNK = 1 << 15
@@ -48,19 +48,10 @@ class Run:
         )
 
 
-def _states(A: Array, gains: Array, drive: Array, x0: Array) -> Array:
-    """Return the states of x[k+1] = A·x[k] + gains·drive[k]."""
-    x = np.empty((len(drive) + 1, len(A)), np.result_type(A, gains, drive, x0))
-    x[0] = x0
-    np.dot(drive.astype(x.dtype, copy=False), gains.T.astype(x.dtype), out=x[1:])
-    run_in_place(A, x)
-    return x
-
-
 def _held_states(A: Array, B: Array, steps: Array, drive: Array, hold: str, x0: Array) -> Array:
     if len(steps) and (steps == steps[0]).all():
         (Ad,), (gains,) = hold_matrices(A, B, steps[:1], hold)
-        return _states(Ad, gains, drive, x0)
+        return recursion_states(Ad, gains, drive, x0)
     x = np.empty((len(steps) + 1, len(A)), np.result_type(A, B, drive, x0))
     x[0], size = x0, max(_CHUNK * 8 // (len(A) + drive.shape[1] + 1) ** 2, 1)
     for first in range(0, len(steps), size):
@@ -143,17 +134,18 @@ def _indices(times: Array, period: float, consecutive: bool) -> tuple[int, int]:
 
 def _discrete(A: Array, B: Array, u: Array, forward: bool, x0: Array) -> Array:
     if forward:
-        return _states(A, B, u[:-1], x0)
+        return recursion_states(A, B, u[:-1], x0)
     if np.linalg.matrix_rank(A) < len(A):
         raise singular_error()
     back = np.linalg.inv(A)
-    return _states(back, -back @ B, u[1:], x0)
+    return recursion_states(back, -back @ B, u[1:], x0)
 
 
 def _outputs(C: Array, D: Array, x: Array, u: Array) -> Array:
-    y: Array = (x @ C.T).astype(np.result_type(x, C, D, u), copy=False)
-    for i in range(0, len(y) * bool(D.any()), _CHUNK):
-        y[i : i + _CHUNK] += u[i : i + _CHUNK] @ D.T
+    y = np.empty((len(x), len(C)), np.result_type(x, C, D, u))
+    rows = max(_CHUNK // max(C.size, 1), 16)
+    for i in range(0, len(y), rows):
+        y[i : i + rows] = x[i : i + rows].dot(C.T) + u[i : i + rows].dot(D.T)
     return y
 
 

@@ -167,7 +167,7 @@ def test_display():
 
 
 def test_importing_loads_nothing_heavy():
-    code = "import sys, lssc; print(*sys.modules)"
+    code = "import sys; from lssc import *; print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True
     ).stdout.split()
