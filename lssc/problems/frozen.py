@@ -9,14 +9,25 @@ from typing import Any
 from lssc.errors import LsscValueError
 from lssc.problems.pools import Generator, Problem, Scheme
 
-SKIPPED_FILE = Path(__file__).with_name("skipped.json")
+Data = dict[str, Any]
+
+_SKIPPED_FILE = Path(__file__).with_name("skipped.json")
 
 
 @cache
 def skipped_seeds() -> dict[str, list[int]]:
     """Return the seeds that each pool passes over: repeats, and those where a slip is right."""
-    skipped: dict[str, list[int]] = json.loads(SKIPPED_FILE.read_text("utf-8"))
+    skipped: dict[str, list[int]] = json.loads(_SKIPPED_FILE.read_text("utf-8"))
     return skipped
+
+
+def save_skipped_seeds(name: str, seeds: list[int]) -> None:
+    """Freeze the pool of a new type, before any of its variants is drawn."""
+    skipped_seeds.cache_clear()
+    pools = sorted({name: seeds, **skipped_seeds()}.items())
+    lines = (f"{json.dumps(key)}: {json.dumps(skipped)}" for key, skipped in pools)
+    _SKIPPED_FILE.write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
+    skipped_seeds.cache_clear()
 
 
 class Shipped(Problem):
@@ -65,6 +76,3 @@ class Topic:
             return generator
 
         return add
-
-
-Data = dict[str, Any]

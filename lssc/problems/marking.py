@@ -30,6 +30,10 @@ _FOR_THE_CHECK = ("cancelled", "kind", "minimal", "signal")
 class Marked(ABC):
     """What a variant needs from each of its parts."""
 
+    names: tuple[str, ...]
+    weight: float
+    _note: str
+
     def __init__(self, names: str, weight: float, note: str) -> None:
         if not isinstance(weight, numbers.Real) or not 0 < weight < math.inf:
             raise LsscValueError(f"The weight of {names} is {weight!r}, but must be above 0.")
@@ -212,6 +216,8 @@ class Part(Marked):
         blocks = [filled(self._note, data)]
         if self._is_computed and self._operation in LECTURERS:
             arguments, options = self._call(self._given)
-            blocks.append(explain(self._operation, *arguments, **options).to_markdown().strip())
+            working = explain(self._operation, *arguments, **options).to_markdown()
+            blocks += working.strip().split("\n\n", 1)
         answers = {shown[name]: value for name, value in self.model_answer().items()}
-        return [*blocks, answer_line(answers, words=bool(self.choices))]
+        decimal = any(getattr(x, "decimal", False) for x in (self._result, self._given))
+        return [*blocks, answer_line(answers, bool(self.choices), decimal)]

@@ -51,14 +51,19 @@ def filled(text: str, data: Mapping[str, Any]) -> str:
     return template.safe_substitute({name: latex_of(data[name]) for name in names})
 
 
-def answer_line(answers: Mapping[str, Any], words: bool) -> str:
+def answer_line(answers: Mapping[str, Any], words: bool, decimal: bool) -> str:
     """Return the closing line of a worked part, with each answer under its own name."""
 
     def written(value: Any) -> str:
         if words:
             return f"is **{value}**"
-        value = Reader().number(value, "The answer") if isinstance(value, str) else value
-        return rf"$\displaystyle = {latex_of(value)}$"
+        reader = Reader(decimal)
+        matrix, dimensions = reader.table(value, "The answer")
+        if dimensions == 2:
+            return f"$= {to_latex(matrix, reader.decimal)}$"
+        entries = r",\ ".join(to_latex(x, reader.decimal) for x in matrix.flat())
+        entries = rf"\left[{entries}\right]" if dimensions else entries
+        return rf"$\displaystyle = {entries}$"
 
     return "**Answer:** " + ", ".join(f"`{name}` {written(x)}" for name, x in answers.items())
 
@@ -77,4 +82,7 @@ def format_note(blanks: Sequence[Blank], digits: int, typed: bool = False) -> st
     if any(blank.shape not in ("word", "function") for blank in blanks):
         note += f"\n\nGive exact values, or at least {digits} significant figures."
         note += "" if typed else " Fractions and formulas go in quotes."
+    if any(blank.shape == "matrix" for blank in blanks):
+        column = "[5; 6]" if typed else "[[5], [6]]"
+        note += f" A column is `{column}`, and a 1×1 matrix may be a plain number."
     return note

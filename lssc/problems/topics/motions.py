@@ -120,6 +120,7 @@ def _discrete_response(draw: Draw) -> Data:
     A = ImmutableMatrix([[a, (a - b) * draw.choice([1, -1])], [0, b]])
     B, x0 = [0, (1 - a) * (1 - b)], vector(draw, 2)
     system = lssc.ss(A, B, [1, 0], draw.integer(1, 2), dt=1)
+    draw.require(A[0, 1] + system.D[0] != 0)
     return {"system": system, "x0": ImmutableMatrix(x0)}
 
 

@@ -91,9 +91,9 @@ def _minimal_realization(draw: Draw) -> Data:
     "stability, and whether it is stable from input to output (BIBO).",
     {"G": "formula in s", "internal": STABILITY, "bibo": ("stable", "unstable")},
     lambda given: [
-        G := Part("G", lssc.transfer_function, given.system, weight=2),
+        Part("G", lssc.transfer_function, given.system, weight=2),
         Part("internal", lssc.stability, given.system),
-        Part("bibo", lssc.stability, G, kind="bibo"),
+        Part("bibo", lssc.stability, given.system, kind="bibo"),
     ],
 )
 def _hidden_modes(draw: Draw) -> Data:

@@ -48,7 +48,7 @@ def _transfer_function(draw: Draw) -> Data:
     A, B, C, _ = system.matrices
     lead = (C * B)[0]
     constant = (C * A * B)[0] - A.trace() * lead
-    draw.require(lead != 0 and constant != 0 and constant % lead == 0)
+    draw.require(lead != 0 and 0 < abs(constant) <= 9 * abs(lead) and constant % lead == 0)
     return {"system": system}
 
 

@@ -40,6 +40,7 @@ def _z_transform(draw: Draw) -> Data:
 def _inverse_z_transform(draw: Draw) -> Data:
     a, b = draw.sample([1, 2, 3, 4, -1, -2, -3, *INSIDE[:2]], 2)
     first, second = vector(draw, 2, 4)
+    draw.require(first + second > 0)
     top = (first + second) * z - (first * b + second * a)
     return {"F": z * top / factored([a, b], z)}
 
