@@ -18,7 +18,7 @@ def run_python(arguments: Sequence[str], folder: Path, task: str) -> None:
         # -P keeps files in the folder from shadowing installed modules.
         [sys.executable, "-P", *arguments],
         cwd=folder,
-        env=_environment(),
+        env=environment(),
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -31,7 +31,8 @@ def run_python(arguments: Sequence[str], folder: Path, task: str) -> None:
         raise CourseError(f"{task} failed. Its output ended:\n{last_lines}")
 
 
-def _environment() -> dict[str, str]:
+def environment() -> dict[str, str]:
+    """Return the environment for a child process that must use this installation."""
     return os.environ | {
         # nbgrader runs `alembic` by name, and this virtual environment may not be activated.
         "PATH": os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()]),

@@ -1,0 +1,77 @@
+"""Make wrong answers out of a right one, whatever its type."""
+
+import numbers
+import re
+from collections.abc import Callable, Iterator
+from functools import wraps
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from sympy import Expr, MatrixBase
+
+from lssc.models.state_space import StateSpace
+from lssc.models.transfer import TransferFunction
+from lssc.theory.building import ss, tf
+
+_WAYS = 3
+
+
+def spoiled(value: Any) -> Iterator[Any]:
+    """Yield a few values like `value` but different. A test should refuse at least one.
+
+    One alone would not do: a changed eigenvector, say, may be just another right answer.
+
+    Examples
+    --------
+    >>> list(spoiled([[0, 1], [2, 5]]))[0]
+    [[1, 3], [5, 11]]
+    """
+    for way in range(_WAYS):
+        changed = _changed(value, way)
+        if changed is not value:
+            yield changed
+
+
+def _changed(value: Any, way: int) -> Any:
+    if isinstance(value, bool | np.bool_):
+        return not value
+    if isinstance(value, numbers.Number | Expr | MatrixBase | np.ndarray):
+        return _changed_numbers(value, way)
+    if isinstance(value, str):
+        digits = re.sub(r"\d+", lambda found: str(int(found[0]) + 1 + way), value)
+        return digits if digits != value else ("not " + value, f"2*({value}) + 1", "")[way]
+    if isinstance(value, dict):
+        return {key: _changed(item, way) for key, item in value.items()} or {0: 1}
+    if isinstance(value, list | tuple | set):
+        items = [_changed(item, way) for item in value] or [1]
+        return getattr(type(value), "_make", type(value))(items)
+    if isinstance(value, StateSpace):
+        A, B, C, D = _changed(tuple(value.matrices), way)
+        return ss(A, B, C, D, dt=value.dt)
+    if isinstance(value, TransferFunction):
+        return tf(_changed(value.matrix, way), dt=value.dt)
+    if isinstance(value, Iterator):
+        return (_changed(item, way) for item in islice(value, 10_000))
+    if callable(value) and hasattr(value, "__code__"):
+        return _changed_function(value, way)
+    return value
+
+
+def _changed_numbers(value: Any, way: int) -> Any:
+    if isinstance(value, MatrixBase):
+        return value.applyfunc(lambda entry: _changed_numbers(entry, way))
+    if isinstance(value, np.ndarray) and value.dtype.kind not in "iufc":
+        return np.array(_changed(value.tolist(), way), dtype=value.dtype)
+    scale, shift = ((2, 1), (-3, -2), (100, 1000))[way]
+    return scale * value + shift
+
+
+def _changed_function(function: Callable[..., Any], way: int) -> Callable[..., Any]:
+    @wraps(function)
+    def wrong(*arguments: Any, **options: Any) -> Any:
+        result = function(*arguments, **options)
+        changed = _changed(result, way)
+        return None if changed is result else changed
+
+    return wrong
