@@ -107,6 +107,23 @@ def tokenize(text: str, variables: Collection[str] = ()) -> list[Token]:
     return [*tokens, Token("end", "")]
 
 
+def spaced_products(text: str, names: Collection[str], variable: str = "") -> str:
+    """Part a word such as "aT" into its letters, where each of them is one of the names."""
+
+    def parted(match: re.Match[str]) -> str:
+        word = match[0]
+        # The parser itself parts a letter from the variable, and keeps "1/ms" as one denominator.
+        whole = (
+            (len(word) == 2 and word[1] in variable)
+            or word in names
+            or word in FUNCTIONS
+            or word.lower() in GREEK
+        )
+        return word if whole or not all(x in names for x in word) else " ".join(word)
+
+    return re.sub(r"(?<![A-Za-z_])[A-Za-z]{2,4}(?!\w)", parted, text) if len(names) > 1 else text
+
+
 def _cut(text: str, separators: str) -> list[str]:
     """Split at the separators that lie outside all brackets."""
     pieces, depth, start = [], 0, 0

@@ -1,30 +1,28 @@
 """Reading a student's answer. Whatever is wrong with it becomes a verdict, never an error."""
 
 import math
-import numbers
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from decimal import Decimal
 from functools import wraps
 from typing import Any, ParamSpec
 
 import numpy as np
-from sympy import Basic, Expr, ImmutableMatrix, MatrixBase, Pow, S, Symbol, preorder_traversal
+from sympy import Basic, Expr, ImmutableMatrix, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from lssc.algebra.reading import Reader, described, rows_of
 from lssc.algebra.symbols import by_name, listed, s, symbols_of, z
+from lssc.algebra.tokens import spaced_products
+from lssc.check.bounds import MOST_STATES, require_small
+from lssc.check.constants import Constants
+from lssc.check.precision import points
 from lssc.check.verdict import Verdict, wrong
 from lssc.errors import LsscError, TooLargeError
 from lssc.models.base import Model
 from lssc.models.importing import imported
 from lssc.models.state_space import StateSpace, exact, fitted, from_tables
-
-MOST_STATES = 20
-_MOST_PARTS = 20_000
-_MOST_BITS = 4000
 
 FAILURES = (
     LsscError,
@@ -95,50 +93,6 @@ def students_part() -> Iterator[None]:
         raise rejected("The answer cannot be worked with: write it in a plainer way.") from None
 
 
-def require_small(answer: Any) -> None:
-    """Refuse a blank, and anything so large that reading it would be slow."""
-    pending, parts = [answer], 0
-    if isinstance(answer, list | tuple) and answer and all(x is None for x in answer):
-        raise rejected("No answer was given.")
-    while pending:
-        item = pending.pop()
-        if item is None or item is Ellipsis or (isinstance(item, str) and not item.strip()):
-            raise rejected(
-                "No answer was given." if item is answer else "Part of the answer is blank."
-            )
-        if isinstance(item, Mapping):
-            item = list(item.values())
-        if isinstance(item, np.ndarray | MatrixBase):
-            size = int(np.prod(item.shape, dtype=float))
-            symbolic = isinstance(item, MatrixBase) or item.dtype.kind in "OU"
-            parts += size
-            pending += list(np.ravel(item)) if symbolic and size <= _MOST_PARTS else []
-        elif isinstance(item, list | tuple | range | str):
-            parts += len(item)
-            pending += list(item) if isinstance(item, list | tuple) and parts <= _MOST_PARTS else []
-        elif isinstance(item, Basic):
-            for node in preorder_traversal(item):
-                parts += 1 + _MOST_PARTS * _is_huge(node)
-                if parts > _MOST_PARTS:
-                    break
-        else:
-            parts += _MOST_PARTS * 2 * _is_huge(item)
-        if parts > _MOST_PARTS:
-            raise TooLargeError
-
-
-def _is_huge(value: Any) -> bool:
-    if getattr(value, "is_Pow", False) is True:
-        return bool(value.exp.is_number and (value.exp.count(Pow) > 1 or abs(value.exp) > 1000))
-    if getattr(value, "is_Float", False) is True:
-        return bool(abs(value._mpf_[2]) > _MOST_BITS)
-    if isinstance(value, Decimal):
-        return abs(value.adjusted()) > 400
-    if isinstance(value, numbers.Rational):
-        return max(abs(int(value.numerator)), int(value.denominator)).bit_length() > _MOST_BITS
-    return False
-
-
 def with_known_symbols(values: Iterable[Expr], known: set[Symbol]) -> list[Expr]:
     """Match the answer's symbols to the problem's by name, and refuse any other."""
     found = [value if value.is_Rational else by_name(value, *known) for value in values]
@@ -146,6 +100,11 @@ def with_known_symbols(values: Iterable[Expr], known: set[Symbol]) -> list[Expr]
     if unknown:
         allowed = f"only {listed(known)}" if known else "only numbers"
         raise rejected(f"The answer holds {listed(unknown)[:60]}, but should hold {allowed}.")
+    # What has no value, or an enormous one, is stopped before SymPy meets it.
+    formulas, point = [value for value in found if not value.is_Rational], points(known)[0]
+    constants = Constants(S.Zero, point)
+    for value in formulas:
+        constants(value)
     return found
 
 
@@ -175,9 +134,10 @@ def read_cells(
     def cell(value: Any) -> Expr:
         if infinite and is_infinite(value):
             return S.ComplexInfinity
-        found = Reader().number(unlabelled(value), "The answer", variable, keep=variable in (s, z))
+        if isinstance(value, str):
+            value = spaced_products(unlabelled(value), names, str(variable or ""))
+        found = Reader().number(value, "The answer", variable, keep=variable in (s, z))
         if not found.is_Rational:
-            require_small(found)
             unknown = {x.name for x in found.free_symbols} - names
             if unknown := unknown | {x.func for x in found.atoms(AppliedUndef)}:
                 kind = f"a formula in {variable}" if variable else "a constant"
@@ -192,17 +152,14 @@ def read_cells(
 
 def read_matrices(answer: Any, names: str = "ABCD") -> list[tuple[ImmutableMatrix, int]]:
     """Read a model, a tuple or a dictionary as matrices, each with its given dimensions."""
-    model = answer if isinstance(answer, StateSpace) else imported(answer)
+    model = imported(answer) or answer
+    require_small(model)
     if isinstance(model, StateSpace):
-        if model.order > MOST_STATES:
-            raise TooLargeError
         return [(matrix, 2) for matrix in exact(model)]
-    require_small(answer)
     if isinstance(answer, Mapping):
         given = {str(key).rstrip("d"): value for key, value in answer.items()}
-        answer = (
-            [given[name] for name in names if name in given] if set("AB") <= set(given) else answer
-        )
+        if set(given) == set(names[: len(given)]):
+            answer = [given[name] for name in names[: len(given)]]
     if not isinstance(answer, list | tuple) or not 2 <= len(answer) <= 4:
         raise rejected(
             f"The answer is {described(answer)}, but should be the four matrices (A, B, C, D)."

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from lssc.check.answers import quiet
-from lssc.check.substance import is_as_substantial
+from lssc.check.substance import is_as_substantial, is_equivalent
 from lssc.check.tasks import posed_tasks
 from lssc.check.verdict import Verdict
 from lssc.errors import LsscTypeError, LsscValueError
@@ -81,6 +81,7 @@ def follow_through(
                 for a, b in zip(followed, asked, strict=False)
                 for mine, theirs in zip(a.effort(), b.effort(), strict=False)
             )
+            earned = second.correct and (not easier or is_equivalent(own, given))
     except Exception:
         return verdict
-    return Verdict(True, 1.0, (_FOLLOWED,)) if second.correct and not easier else verdict
+    return Verdict(True, 1.0, (_FOLLOWED,)) if earned else verdict

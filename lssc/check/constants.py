@@ -12,7 +12,7 @@ from sympy import CRootOf, Expr, Rational, S
 
 from lssc.algebra.algebraic import RootValue
 from lssc.algebra.printing import to_text
-from lssc.check.near import ONE, J, Near, mp, spread, total
+from lssc.check.near import ONE, ZERO, J, Near, mp, spread, total
 from lssc.check.precision import EXACT, FLOAT_FIGURES, LAST_PLACE, Point, figures, last_unit
 from lssc.errors import LsscValueError, TooLargeError
 
@@ -99,6 +99,8 @@ class Constants:
 
     def __call__(self, part: Expr) -> Near:
         self.spend()
+        if part is S.One or part is S.Zero:
+            return ONE if part is S.One else ZERO
         if part.is_Rational:
             value = mp.mpf(part.p) / part.q
             return Near(value, self._slack(part, abs(float(value))))

@@ -8,7 +8,8 @@ from sympy import Expr, ImmutableMatrix, Matrix, Symbol
 
 from lssc.algebra.field import Array
 from lssc.algebra.reading import nested
-from lssc.check.answers import MOST_STATES, check, read_cells, rejected, require_small
+from lssc.check.answers import check, read_cells, rejected
+from lssc.check.bounds import MOST_STATES, require_small
 from lssc.check.precision import DIGITS, Point, points, read_digits
 from lssc.check.slips import Slips
 from lssc.check.spectra import read_roots, root_entries

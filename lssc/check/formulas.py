@@ -10,12 +10,13 @@ from lssc.algebra.symbols import s, z
 from lssc.check.constants import Constants
 from lssc.check.mode_match import Fault, signal_fault
 from lssc.check.modes import NotModes, Signal
-from lssc.check.near import Near, agrees
+from lssc.check.near import Near, agrees, largest
 from lssc.check.precision import FLOAT_FIGURES, NOISE, STRICT_DIGITS, Point, figures, looks_rounded
 from lssc.check.quotient_match import parts_of, quotient_fault
 from lssc.check.quotients import fractions_of
 from lssc.theory.gates import SWITCHES
 
+_LARGEST_SCALE = 1e4
 _FIGURES = "It is close, but further off than rounding explains: keep {} significant figures."
 
 
@@ -45,8 +46,9 @@ class Entry:
         needed = self.digits_for(given, digits)
         value = Constants(given, self.point, needed)(given)
         computed = given.is_Rational and not given.is_Integer and figures(given) >= FLOAT_FIGURES
-        floor = self.floor + NOISE / 1000 * self.scale * computed
-        if agrees(value, self.wanted, needed, self.scale, floor):
+        # Beside a huge entry, only what floating point produced can pass for dust.
+        scale = self.scale if computed else min(self.scale, _LARGEST_SCALE)
+        if agrees(value, self.wanted, needed, scale, self.floor + NOISE / 1000 * scale * computed):
             return None
         near = abs(value.double - self.wanted.double) < 10.0 ** (2.3 - digits) * abs(self.wanted)
         return Fault(_FIGURES.format(digits) * (near and digits > 3 and needed == digits))
@@ -80,7 +82,7 @@ class SignalEntry(Entry):
         rates = [1.0, *(abs(mode.rate) or 1 for _, modes in wanted.steps for mode in modes)]
         times = [x / rate for rate in rates for x in (0.013, 0.31, 0.83, 1.7, 3.9, 9.1)]
         times += [abs(at) + x for at, _ in wanted.steps for x in (0.37, 2.3)]
-        last = max((abs(part[0]) for part in (*wanted.steps, *wanted.impulses)), default=0)
+        last = largest(wanted.switches)
         constants = Constants(given, self.point)
         origin = constants(self.start)
         for time in map(Near, range(round(last) + 40) if wanted.discrete else times):

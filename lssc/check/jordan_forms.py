@@ -8,8 +8,9 @@ import numpy as np
 from sympy import ImmutableMatrix, Matrix
 
 from lssc.algebra.field import Array
-from lssc.check.answers import check, read_cells, rejected, require_small
+from lssc.check.answers import check, read_cells, rejected
 from lssc.check.bases import inverted
+from lssc.check.bounds import require_small
 from lssc.check.eigenbases import Rows, Spectral, is_matrix
 from lssc.check.forms import cleaned, linked_sections
 from lssc.check.precision import DIGITS, Point, close
@@ -104,8 +105,8 @@ class _Jordan(Spectral):
             J[where] = pole
             return places if fits else ()
         ideal = _ideal_pair(J[where], pole)
-        fits = pole.imag and np.isclose(values[places[1]], pole.conjugate(), rtol=1e-9, atol=0)
-        fits = fits and close(J[where], ideal, figures_meant(rows, self.digits)).all()
+        paired = pole.imag and np.isclose(values[places[1]], pole.conjugate(), rtol=1e-9, atol=0)
+        fits = bool(paired and close(J[where], ideal, figures_meant(rows, self.digits)).all())
         J[where] = ideal
         return places if fits else ()
 
@@ -116,7 +117,8 @@ class _Jordan(Spectral):
         pairs = [J[np.ix_(x, x)] for path in paths for x in path if len(x) == 2]
         if any(M.imag.any() or not np.linalg.eigvals(M.real).imag.any() for M in pairs):
             return _PATTERN
-        chains, sizes, ones = [], [[] for _ in self.spaces], True  # type: ignore[var-annotated]
+        sizes: list[list[int]] = [[] for _ in self.spaces]
+        chains, ones = [], True
         for path in paths:
             found = {self._section(rows, J, states, point) for states in path}
             if () in found or len(found) > 1:
@@ -187,7 +189,9 @@ class _Jordan(Spectral):
         P, digits = doubles(basis, point), figures_meant(basis, self.digits)
         if self._is_basis(P, digits, J, chains, point):
             return RIGHT
-        if self._is_basis(np.linalg.pinv(P), max(digits - 1, 2), J, chains, point):
+        back = np.linalg.pinv(P)
+        back[np.abs(back) < 10.0 ** (1 - digits) * np.abs(back).max(axis=0)] = 0
+        if self._is_basis(back, max(digits - 1, 2), J, chains, point):
             return wrong(SLIPS.all[1].hint, score=_BASIS.score, slip=SLIPS.all[1].name)
         return _BASIS
 

@@ -51,7 +51,7 @@ def _modes_fault(given: Modes, truth: Modes, digits: int) -> Fault | None:
 
 
 def _continuous_fault(given: Signal, truth: Signal, digits: int) -> Fault | None:
-    times = [ZERO, *(part[0] for part in (*truth.steps, *truth.impulses))]
+    times = [ZERO, *truth.switches]
 
     def place(at: Near) -> complex:
         nearest = min(times, key=lambda x: abs(x.double - at.double))
@@ -64,9 +64,9 @@ def _continuous_fault(given: Signal, truth: Signal, digits: int) -> Fault | None
             steps[place(at)][side].extend(modes)
         for at, order, weight in signal.impulses:
             impulses[place(at), order][side] += weight
-    for at, (mine, theirs) in sorted(steps.items(), key=lambda item: item[0].real):
+    for when, (mine, theirs) in sorted(steps.items(), key=lambda item: item[0].real):
         if fault := _modes_fault(mine, theirs, digits):
-            return _SWITCHED if at and not (mine and theirs) else fault
+            return _SWITCHED if when and not (mine and theirs) else fault
     scale = largest(weight for _, weight in impulses.values())
     if all(agrees(mine, theirs, digits, scale) for mine, theirs in impulses.values()):
         return None

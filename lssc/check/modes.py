@@ -222,6 +222,11 @@ class Signal:
             weight = Near((-1) ** j * math.comb(order, j)) * _derivative(modes, j)
             self.impulses.append((wait, order - j, weight))
 
+    @property
+    def switches(self) -> list[Near]:
+        """The times of the steps and the impulses."""
+        return [at for at, _ in self.steps] + [at for at, _, _ in self.impulses]
+
     def sum_at(self, modes: Modes, time: Near) -> Near:
         def growth(rate: Near) -> Near:
             return rate ** round(time.double.real) if self.discrete else (rate * time).exp()

@@ -7,12 +7,14 @@ from collections.abc import Iterable
 from typing import Any
 
 from mpmath import MPContext
+from mpmath.libmp import to_float
 
 from lssc.check.precision import NOISE, allowance
 
 mp = MPContext()
 mp.dps = 60
 
+_REAL = mp.mpf
 _CANCELLED = 1e-48
 _WORST_FORM = 30
 """How many times one rounding error the way of writing a formula may cause."""
@@ -30,8 +32,19 @@ class Near:
     """A value to 60 figures. The slack bounds the errors of its real and imaginary parts."""
 
     __slots__ = ("double", "slack", "value")
+    value: Any
+    double: complex
+    slack: complex
 
     def __init__(self, value: Any, slack: complex = 0j, terms: float = 0.0) -> None:
+        if type(value) is _REAL:
+            size = to_float(value._mpf_)
+            if not math.isfinite(size + abs(slack)):
+                raise OverflowError
+            if abs(size) < _CANCELLED * terms:
+                value, size = mp.zero, 0.0
+            self.value, self.double, self.slack = value, complex(size), slack
+            return
         value = mp.convert(value)
         double = complex(value)
         if not math.isfinite(abs(double) + abs(slack)):
@@ -53,6 +66,8 @@ class Near:
         return Near(-self.value, self.slack)
 
     def __add__(self, other: Near) -> Near:
+        if self is ZERO or other is ZERO:
+            return other if self is ZERO else self
         return Near(self.value + other.value, self.slack + other.slack, abs(self) + abs(other))
 
     def __sub__(self, other: Near) -> Near:
@@ -61,6 +76,8 @@ class Near:
     def __mul__(self, other: Near) -> Near:
         if self is ONE or other is ONE:
             return other if self is ONE else self
+        if self is ZERO or other is ZERO:
+            return ZERO
         slack = spread(self.double, other.slack) + spread(other.double, self.slack)
         return Near(self.value * other.value, slack)
 
@@ -75,6 +92,8 @@ class Near:
         return Near(value, spread(slope, self.slack))
 
     def exp(self) -> Near:
+        if self is ZERO:
+            return ONE
         if abs(self) > 1e15:
             raise OverflowError
         value = mp.exp(self.value)
@@ -112,6 +131,8 @@ def agrees(given: Near, truth: Near, digits: int, scale: float = 0, floor: float
     The real and the imaginary part are each judged at their own size. A true zero has none, and is
     judged beside the scale. The floor is an error that is allowed whatever the size.
     """
+    if given.double == truth.double:
+        return True
     size = scale if truth.is_noise() else abs(truth)
     most = size * min(_WORST_FORM * 10.0 ** (1 - digits), 0.3)
     for part in ("real", "imag"):

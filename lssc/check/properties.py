@@ -8,7 +8,8 @@ import numpy as np
 from sympy import Expr
 
 from lssc.algebra.reading import described, one_of
-from lssc.check.answers import check, read_cells, rejected, require_small
+from lssc.check.answers import check, read_cells, rejected
+from lssc.check.bounds import require_small
 from lssc.check.precision import DIGITS, read_digits
 from lssc.check.slips import Slips
 from lssc.check.tasks import Task

@@ -100,8 +100,13 @@ def _radii(model: Model, written: Array, kept: int) -> Array:
     return result
 
 
-def _reachable(model: Model, radii: Array, at: Array, wanted: Array, noise: Array) -> bool:
-    """Search within the radii for a model with the wanted values, by damped Newton steps."""
+def _search(
+    model: Model, radii: Array, at: Array, wanted: Array, noise: Array, start: Array | None = None
+) -> tuple[bool, Array]:
+    """Search within the radii for a model with the wanted values, by damped Newton steps.
+
+    Returns whether there is one, and the last moves that were tried.
+    """
     entries, free = _flat(model), np.flatnonzero(radii)
     directions = np.eye(len(entries))[:, free] * radii[free]
     if entries.imag.any():
@@ -109,21 +114,21 @@ def _reachable(model: Model, radii: Array, at: Array, wanted: Array, noise: Arra
     cuts = np.cumsum([matrix.size for matrix in model])[:-1]
     scale = sensitivity(model, at) + np.abs(wanted)
     scale = np.where(scale > 0, scale, 1.0)
-    moves, best, stalled = np.zeros(directions.shape[1]), np.inf, 0
+    moves, best, stalled = np.zeros(directions.shape[1]) if start is None else start, np.inf, 0
     for _ in range(_ITERATIONS):
         parts = np.split(entries + directions @ moves, cuts)
         moved = [part.reshape(matrix.shape) for part, matrix in zip(parts, model, strict=True)]
         values, slopes = values_and_slopes(moved, at)
         error, slopes = (wanted - values) / scale, slopes @ directions / scale[:, None]
         if (np.abs(error) <= _RESIDUAL + noise / scale).all():
-            return True
+            return True, moves
         error, slopes = np.hstack([error.real, error.imag]), np.vstack([slopes.real, slopes.imag])
         size = float(np.linalg.norm(error))
         best, stalled = (size, 0) if size < 0.9 * best else (best, stalled + 1)
         if stalled > 5 or not len(moves) or not np.isfinite(size):
-            return False
+            break
         moves = _bounded_step(slopes, error, moves, damping=size / 10)
-    return False
+    return False, moves
 
 
 def _bounded_step(slopes: Array, error: Array, moves: Array, damping: float) -> Array:
@@ -176,7 +181,14 @@ class Comparison:
     def _is_reachable(self, written: Array, kept: int, fixed: Array) -> bool:
         radii = _radii(self.answer, written, kept)
         radii[: fixed.size][fixed.ravel()] = 0
-        return _reachable(self.answer, radii, self.at, self.wanted, self.noise)
+        if _search(self.answer, radii, self.at, self.wanted, self.noise)[0]:
+            return True
+        # Where rounding has moved a pole far, steps taken close to it go astray. From farther off
+        # the problem is nearly linear, and its solution is a better start.
+        far = 1.5 * np.abs(self.at).max() * np.exp(1j * np.linspace(0.3, 2.9, len(self.at)))
+        noise = 1e-14 * sensitivity(self.truth, far)
+        start = _search(self.answer, radii, far, values_at(self.truth, far), noise)[1]
+        return _search(self.answer, radii, self.at, self.wanted, self.noise, start)[0]
 
     def is_far(self, digits: int) -> bool:
         """Say whether the error is more than all the roundings together could cause."""

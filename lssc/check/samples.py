@@ -19,7 +19,7 @@ from lssc.errors import LsscValueError
 from lssc.models.time_base import exact_period
 from lssc.theory.simulation import Run
 
-MOST_SAMPLES = 20_000
+MOST_SAMPLES = 5000
 _SIMULATED = 1e-11
 """The error of a simulation in floating point, beside the largest value that it has passed."""
 

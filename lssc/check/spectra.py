@@ -8,7 +8,8 @@ from sympy import Expr, FiniteSet, Symbol, Tuple
 from lssc.algebra.reading import nested
 from lssc.algebra.symbols import symbols_of
 from lssc.algebra.tokens import listed_cells
-from lssc.check.answers import check, read_cells, rejected, require_small, unlabelled
+from lssc.check.answers import check, read_cells, rejected, unlabelled
+from lssc.check.bounds import require_small
 from lssc.check.constants import Constants
 from lssc.check.formulas import Entry
 from lssc.check.near import largest
@@ -108,7 +109,9 @@ class _Roots(Task):
         return read_roots(answer, self.known)
 
     def effort(self) -> tuple[int, ...]:
-        return len(self.truth), int(any(x != 0 for x in self.truth))
+        A = exact(self.problem[0])[0] if self.slips is EIGENVALUES else None
+        plain = A is not None and (A.is_upper or A.is_lower)
+        return len(self.truth), int(any(x != 0 for x in self.truth)), int(not plain)
 
     def is_like(self, given: list[Expr], mistaken: list[Expr]) -> bool:
         if len(given) != len(mistaken):

@@ -6,7 +6,9 @@ from sympy import Expr, ImmutableMatrix, Symbol
 
 from lssc.algebra.reading import nested
 from lssc.algebra.symbols import k, symbols_of, t
-from lssc.check.answers import as_system, read_matrices, require_small
+from lssc.check.answers import as_system, read_matrices
+from lssc.check.bounds import require_small
+from lssc.check.realizations import realization
 from lssc.check.tables import Table
 from lssc.check.values import task_for
 from lssc.errors import LsscError
@@ -52,9 +54,17 @@ def _is_no_less(mine: list[int], theirs: list[int]) -> bool:
     return all(a >= b for a, b in zip(mine, theirs, strict=True))
 
 
+def is_equivalent(own: Any, given: Any) -> bool:
+    """Say whether own is the given model in another basis, which the student was free to choose."""
+    model = _as_model(given)
+    if model is None or 0 in model.shape or not realization(own, model):
+        return False
+    return bool(read_matrices(own)[0][0].rows == model.order)
+
+
 def is_as_substantial(own: Any, given: Any) -> bool:
     """Say whether own is of the kind, shape and order of given. Raise if it cannot be read."""
-    require_small(own)
+    require_small(imported(own) or own)
     if (model := _as_model(given)) is not None:
         known: set[Symbol] = symbols_of(entries(model))
         tables = read_matrices(own)

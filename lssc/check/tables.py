@@ -10,7 +10,7 @@ from lssc.check.answers import read_cells, rejected
 from lssc.check.formulas import Entry, entry_for
 from lssc.check.mode_match import Fault
 from lssc.check.near import largest
-from lssc.check.precision import points, read_digits
+from lssc.check.precision import Point, points, read_digits
 from lssc.check.slips import Slips
 from lssc.check.tasks import Task
 from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
@@ -19,6 +19,8 @@ _MOST_NAMED = 4
 
 
 def as_matrix(value: Any) -> ImmutableMatrix:
+    if isinstance(value, ImmutableMatrix):
+        return value
     return ImmutableMatrix([value] if isinstance(value, Expr) and not value.is_Matrix else value)
 
 
@@ -68,10 +70,13 @@ class Table(Task):
     def cells(self, answer: Any) -> list[list[Expr]]:
         return read_cells(answer, self.known, self.variable, infinite=self.infinite)
 
+    def entry(self, truth: ImmutableMatrix, index: int, point: Point) -> Entry:
+        return entry_for(truth[index], point, self.variable, self.start)
+
     def prepared(self, truth: Any) -> list[list[Entry]]:
         """Return each entry at each set of values of the parameters."""
-        values = as_matrix(truth).flat()
-        found = [[entry_for(x, p, self.variable, self.start) for p in self.points] for x in values]
+        truth = as_matrix(truth)
+        found = [[self.entry(truth, i, point) for point in self.points] for i in range(len(truth))]
         for column in zip(*found, strict=True):
             wanted = [entry.wanted for entry in column if not entry.truth.is_infinite]
             scale = (largest(wanted) or 1.0) if self.variable is None else 0.0

@@ -1,8 +1,10 @@
 """The usual mistakes in a transfer function, its gain and its partial fractions."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
+from numpy import ndindex
 from sympy import Add, Expr, ImmutableMatrix, Matrix, S, eye
 
 from lssc.algebra.symbols import z
@@ -10,7 +12,7 @@ from lssc.check.slips import Slips
 from lssc.models.state_space import StateSpace, exact, from_tables
 from lssc.models.time_base import frequency_variable
 from lssc.models.transfer import TransferFunction, exact_expression
-from lssc.theory.fraction_sums import Term, partial_fractions
+from lssc.theory.fraction_sums import PartialFractions, Term, partial_fractions
 from lssc.theory.poles_and_zeros import dc_gain
 from lssc.theory.recovery import Linear, transfer_function
 
@@ -18,7 +20,7 @@ Wrong = Iterator[Any]
 
 
 def exact_matrix(G: TransferFunction) -> ImmutableMatrix:
-    return ImmutableMatrix(*G.shape, lambda i, j: exact_expression(G[i, j]))
+    return ImmutableMatrix(*G.shape, [exact_expression(G[place]) for place in ndindex(G.shape)])
 
 
 def changed(system: StateSpace, **matrices: Matrix) -> StateSpace:
@@ -120,7 +122,16 @@ def _gain_without_feedthrough(model: Linear) -> Wrong:
     return map(dc_gain, without_feedthrough(model))
 
 
-EXPANSION: Slips[TransferFunction] = Slips()
+class Expanding:
+    def __init__(self, G: TransferFunction) -> None:
+        self.G = G
+
+    @cached_property
+    def found(self) -> PartialFractions:
+        return partial_fractions(self.G)
+
+
+EXPANSION: Slips[Expanding] = Slips()
 POLE_SIGNS = "The poles have the wrong sign: a factor (s + a) or (z + a) means a pole at −a."
 
 
@@ -134,16 +145,19 @@ def _summed(G: TransferFunction, direct: Expr, terms: list[Term]) -> Expr:
     "The fractions are right, but they all die away at high frequency, and this function does "
     "not. Divide the denominator into the numerator first.",
 )
-def _polynomial_part_forgotten(G: TransferFunction) -> Wrong:
-    found = partial_fractions(G)
+def _polynomial_part_forgotten(p: Expanding) -> Wrong:
+    found = p.found
     if found.direct != 0:
         yield found.expr - found.direct
 
 
 @EXPANSION.add("pole-signs", POLE_SIGNS)
-def _pole_signs(G: TransferFunction) -> Wrong:
-    found = partial_fractions(G)
-    yield _summed(G, found.direct, [x._replace(pole=-x.pole) for x in found.terms])
+def _pole_signs(p: Expanding) -> Wrong:
+    found = p.found
+    yield _summed(p.G, found.direct, [x._replace(pole=-x.pole) for x in found.terms])
+    if not all(x.pole.is_real for x in found.terms):
+        mirrored = [x._replace(pole=-x.pole.conjugate()) for x in found.terms]
+        yield _summed(p.G, found.direct, mirrored)
 
 
 @EXPANSION.add(
@@ -151,9 +165,9 @@ def _pole_signs(G: TransferFunction) -> Wrong:
     "The residues of the repeated pole are in reverse order. Covering up the factor gives the one "
     "for its highest power.",
 )
-def _residues_reversed(G: TransferFunction) -> Wrong:
-    found = partial_fractions(G)
+def _residues_reversed(p: Expanding) -> Wrong:
+    found = p.found
     highest = {x.pole: x.power for x in reversed(found.terms)}
     if max(highest.values(), default=0) > 1:
         terms = [x._replace(power=highest[x.pole] + 1 - x.power) for x in found.terms]
-        yield _summed(G, found.direct, terms)
+        yield _summed(p.G, found.direct, terms)

@@ -2,28 +2,31 @@
 
 from typing import Any
 
-from sympy import Expr, Mul, Pow, S, Symbol
+from sympy import Expr, ImmutableMatrix, Mul, Pow, Rational, S, Symbol
 
 from lssc.algebra.polynomial import from_coefficients
 from lssc.algebra.reading import nested
 from lssc.algebra.symbols import symbols_of, z
 from lssc.check import transfer_slips
-from lssc.check.answers import check, rejected, require_small, require_time_base
+from lssc.check.answers import check, rejected, require_time_base
+from lssc.check.bounds import require_small
 from lssc.check.constants import Constants
-from lssc.check.precision import DIGITS
-from lssc.check.quotient_match import is_simple
+from lssc.check.formulas import Entry
+from lssc.check.precision import DIGITS, NOISE, Point
+from lssc.check.quotient_match import Part, is_simple
 from lssc.check.quotients import Fraction, expanded, fractions_of, reduced
 from lssc.check.slips import Slips
-from lssc.check.tables import Table
+from lssc.check.tables import Table, as_matrix
 from lssc.check.verdict import Verdict, wrong
 from lssc.models.base import Model
 from lssc.models.importing import imported
 from lssc.models.state_space import StateSpace, entries
 from lssc.models.time_base import frequency_variable
-from lssc.models.transfer import TransferFunction, coefficients
+from lssc.models.transfer import TransferFunction, coefficients, single_ratio
 from lssc.theory import fraction_sums, poles_and_zeros, recovery
 
 _UNCANCELLED = 0.75
+_PROBE = Rational(1543, 997)
 
 
 def parameters(model: Any) -> set[Symbol]:
@@ -43,6 +46,25 @@ class Transform(Table):
 
     variable: Symbol
 
+    G: TransferFunction | None = None
+    """The truth in lowest terms, where it is known as a model, which spares reading it back."""
+
+    def entry(self, truth: ImmutableMatrix, index: int, point: Point) -> Entry:
+        entry = super().entry(truth, index, point)
+        if self.G is not None and truth is self.truth and not point:
+            ratio = single_ratio(self.G[divmod(index, truth.cols)], "an entry", decimal=True)
+            entry.wanted = [Part(S.Zero, ratio)] * bool(ratio)
+        return entry
+
+    def is_like(self, given: list[Expr], mistaken: Any) -> bool:
+        # One value rules out most slips, for far less than the full comparison costs.
+        point = {**self.points[0], self.variable: _PROBE}
+        for mine, other in zip(given, as_matrix(mistaken).flat(), strict=False):
+            a, b = Constants(mine, point, self.digits)(mine), Constants(other, point)(other)
+            if abs(a - b) > 10 * abs(a.slack) + 10.0 ** (2 - self.digits) * abs(b) + NOISE:
+                return False
+        return super().is_like(given, mistaken)
+
     def _is_pair(self, answer: Any) -> bool:
         if not isinstance(answer, list | tuple) or len(answer) != 2:
             return False
@@ -55,9 +77,9 @@ class Transform(Table):
 
     def read(self, answer: Any) -> list[Expr]:
         dt = S.One if self.variable == z else None
-        require_small(answer)
-        require_time_base(answer, dt)
         model = imported(answer) or answer
+        require_small(model)
+        require_time_base(model, dt)
         if isinstance(model, TransferFunction):
             rows, columns = map(range, model.shape)
             cells = [[model[i, j] for j in columns] for i in rows]
@@ -78,6 +100,8 @@ class Transform(Table):
 
 
 class _Transfer(Transform):
+    G: TransferFunction
+
     def __init__(self, model: Any, cancelled: bool, digits: int) -> None:
         model = recovery.as_model(model)
         self.G, self.cancelled = recovery.transfer_function(model), cancelled
@@ -163,6 +187,15 @@ def _is_expanded(term: Fraction, discrete: bool) -> bool:
 class _Expansion(Transform):
     slips: Slips[Any] = transfer_slips.EXPANSION
 
+    def __init__(self, G: Any, digits: int) -> None:
+        self.G = G = recovery.transfer_function(G)
+        single_ratio(G, "partial_fractions")
+        advice = "Put the terms over one denominator: that must give the function back."
+        truth, variable = transfer_slips.exact_matrix(G), frequency_variable(G.dt)
+        super().__init__(
+            truth, digits, variable, advice=advice, problem=transfer_slips.Expanding(G)
+        )
+
     def judge(self, given: list[Expr]) -> Verdict:
         verdict, constants = super().judge(given), Constants(given[0], self.points[0])
         terms = map(reduced, fractions_of(given[0], self.variable, constants))
@@ -178,7 +211,7 @@ class _Expansion(Transform):
 
     def _may_be_pair(self, term: Fraction) -> bool:
         """Whether a quadratic in parameters has complex roots depends on their values."""
-        parts = fraction_sums.partial_fractions(self.problem).terms if self.known else ()
+        parts = self.problem.found.terms if self.known else ()
         paired = any(not x.pole.is_rational_function(*self.known) for x in parts)
         return paired and [len(p) for p, _ in term.bottom] == [3] and len(expanded(term.top)) < 3
 
@@ -194,9 +227,4 @@ def partial_fractions(answer: Any, G: Any, *, digits: int = DIGITS) -> Verdict:
     >>> partial_fractions("1/((s + 1)(s + 2))", "1/(s^2 + 3s + 2)").slip
     'not-expanded'
     """
-    G = recovery.transfer_function(G)
-    fraction_sums.partial_fractions(G)
-    advice = "Put the terms over one denominator: that must give the function back."
-    return _Expansion(
-        transfer_slips.exact_matrix(G), digits, frequency_variable(G.dt), advice=advice, problem=G
-    ).mark(answer)
+    return _Expansion(G, digits).mark(answer)

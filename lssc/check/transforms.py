@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 from sympy import Add, DiracDelta, Expr, Heaviside, S, Symbol
@@ -10,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from lssc.algebra.reading import Reader
 from lssc.algebra.symbols import k, s, t, z
 from lssc.check.answers import check
+from lssc.check.formulas import Entry
 from lssc.check.motion_slips import LOST_POWER, without_powers
 from lssc.check.precision import DIGITS
 from lssc.check.slips import Slips
@@ -142,6 +144,15 @@ def inverse_laplace_transform(answer: Any, F: Any, *, digits: int = DIGITS) -> V
 
 
 class _Sequence(Table):
+    def prepared(self, truth: Any) -> list[list[Entry]]:
+        """Judge a sample beside those up to the next, as a sequence may grow without bound."""
+        found = super().prepared(truth)
+        for column in zip(*found, strict=True) if self.variable is None else ():
+            passed = list(accumulate((abs(entry.wanted) for entry in column), max))
+            for entry, size in zip(column, passed[1:] + passed[-1:], strict=True):
+                entry.scale = size or min(entry.scale, 1.0)
+        return found
+
     def mistakes(self) -> Any:
         f = transforms.inverse_z_transform(self.problem)
         return INVERSE.answers(Inverting(f, k, None if self.variable else len(self.truth)))

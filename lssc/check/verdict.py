@@ -50,7 +50,9 @@ class Verdict:
         # nbgrader gives full marks to a cell that ends in an object, and none to one that writes
         # to stderr. A verdict left bare as the last line is therefore marked all or nothing.
         if not self.correct and os.environ.get("NBGRADER_EXECUTION"):
-            print(self, file=sys.stderr)
+            # Hints may quote the student, whose words could make a filter of warnings drop them.
+            print(self)
+            print("No marks.", file=sys.stderr)
             return
         from IPython.display import display
 

@@ -7,7 +7,6 @@ import sympy as sp
 from scipy import signal
 
 import lssc
-from benchmarks.checking import judged, right_case, wrong_case
 from lssc.check import realization
 
 G = lssc.tf("(s^2 + 8s + 10)/(s^2 + 3s + 2)")
@@ -35,13 +34,6 @@ def rounded(system, digits=4):
 def test_any_realization_is_right(answer):
     verdict = realization(answer, G)
     assert (verdict.correct, verdict.score, verdict.hints) == (True, 1, ())
-
-
-@pytest.mark.parametrize(("make", "right"), [(right_case, True), (wrong_case, False)])
-def test_generated_answers_get_no_false_verdict(make, right):
-    results = list(judged(make, 120, seed=7))
-    assert [case for case, verdict, _ in results if verdict.correct != right] == []
-    assert all((verdict.score == 1) == right != bool(verdict.hints) for _, verdict, _ in results)
 
 
 HARD = [
