@@ -70,11 +70,14 @@ class Blank:
             fits = any(same_word(answer, word) for word in self.words)
             fits = callable(answer) if self.shape == "function" else fits
             return None if fits else f"It is {described(answer)}, but should be {self.description}."
+        if self.shape == "list" and isinstance(answer, str) and "[" not in answer:
+            answer = f"[{answer}]"
         try:
             with students_part():
                 model = imported(answer) or answer
                 model = model.matrix if isinstance(model, TransferFunction) else model
-                rows = read_cells(model, known, Symbol(self.variable) if self.variable else None)
+                variable = Symbol(self.variable) if self.variable else None
+                rows = read_cells(model, known, variable, infinite=self.shape == "number")
         except Rejected as rejection:
             return rejection.reason
         sizes = len(rows), len(rows[0])

@@ -23,7 +23,7 @@ from lssc.problems.statements import answer_line, filled
 Answers = Mapping[str, Any]
 Check = Callable[..., Verdict]
 
-_CHECK_NAMES = {"realize": "realization", "discretize": "discretization"}
+_CHECK_NAMES = {"realize": "realization", "discretize": "discretization", "diagonalize": "jordan"}
 _FOR_THE_CHECK = ("cancelled", "kind", "minimal", "signal")
 
 
@@ -155,6 +155,11 @@ class Part(Marked):
             # An option such as the method of a transition matrix changes only the working.
             taken = inspect.signature(function).parameters
             return function, arguments, {k: x for k, x in options.items() if k in taken}
+        if len(self.names) > 1:
+            raise LsscValueError(
+                f"lssc has no check for {', '.join(self.names)} together from this operation. Give "
+                "each its own Part, with pick=; or use lssc.realize, if any basis will do."
+            )
         result = self._result if earlier is self._given else self._computed(earlier)
         whole = isinstance(result, TransferFunction)
         return checks.value, [result if whole else as_answer(result, self._options)], {}

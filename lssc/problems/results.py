@@ -7,7 +7,7 @@ from sympy import ImmutableMatrix, MatrixBase
 
 from lssc.algebra.reading import Reader, described, nested
 from lssc.algebra.symbols import symbols_of
-from lssc.check.answers import as_system, read_matrices
+from lssc.check.answers import as_system, is_infinite, read_matrices
 from lssc.check.values import task_for
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, entries, exact
@@ -29,6 +29,8 @@ def as_answer(result: Any, options: Mapping[str, Any]) -> Any:
         return result[0] if result.shape == (1, 1) else result
     if isinstance(result, MatrixBase) and result.shape == (1, 1):
         return result[0]
+    if isinstance(result, tuple) and len(result) == 2 and isinstance(result[0], StateSpace):
+        return result[0].A, result[1]
     if isinstance(result, PartialFractions):
         return result.expr
     if isinstance(result, RankTest):
@@ -78,5 +80,5 @@ def spoiled(answer: Any) -> Any:
         return StateSpace(spoiled(A), B, C, D, dt=answer.dt)
     entries = nested(answer)
     if not isinstance(entries, list):
-        return Reader().number(answer, "The answer") + 1
+        return 1 if is_infinite(answer) else Reader().number(answer, "The answer") + 1
     return [spoiled(entries[0]), *entries[1:]] if entries else [1]

@@ -9,6 +9,7 @@ from sympy import Expr, MatrixBase
 
 from lssc.algebra.printing import to_latex
 from lssc.algebra.reading import Reader, rows_of
+from lssc.check.answers import is_infinite
 from lssc.errors import LsscValueError
 from lssc.models.typeset import Typeset
 from lssc.problems.blanks import Blank
@@ -57,6 +58,8 @@ def answer_line(answers: Mapping[str, Any], words: bool, decimal: bool) -> str:
     def written(value: Any) -> str:
         if words:
             return f"is **{value}**"
+        if is_infinite(value):
+            return "is **infinite**"
         reader = Reader(decimal)
         matrix, dimensions = reader.table(value, "The answer")
         if dimensions == 2:

@@ -119,7 +119,7 @@ class Variant:
         faults = [f"{shown[name]} is still blank." for name in blank]
         if self.problem._scheme is None:
             known = {x for value in vars(self.given).values() for x in _symbols(value)}
-            known = {x for x in known if x.name not in ("s", "z", "t", "k")}
+            known = {x for x in known if x.name not in ("s", "z")}
             filled_in = (x for x in zip(self._blanks, answers, strict=True) if not is_blank(x[1]))
             found = {x.name: x.fault(answer, known) for x, answer in filled_in}
         else:
