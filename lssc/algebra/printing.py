@@ -295,7 +295,7 @@ def fraction(top: Expr, bottom: Expr, tex: bool, decimal: bool = False) -> str:
         return above
     if tex:
         return rf"\frac{{{above}}}{{{below}}}"
-    above = f"({above})" if top.is_Add or (top.is_Rational and "/" in above) else above
+    above = f"({above})" if top.is_Add or "/" in above else above
     alone = bottom.is_Pow or re.fullmatch(r"[\d.]+|[^\W\d]\w*", below)
     return f"{above}/{below}" if alone else f"{above}/({below})"
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
-from sympy import Expr, Float, I, ImmutableMatrix, Integer, MatrixBase, Rational, S, Symbol
+from sympy import Expr, Float, I, ImmutableMatrix, Integer, MatrixBase, Poly, Rational, S, Symbol
 
 from lssc.algebra.decimals import DecimalMatrix
 from lssc.algebra.parsing import parse
@@ -66,6 +66,10 @@ def nested(value: Any) -> Any:
     if isinstance(value, str):
         cells = matrix_cells(value)
         return value if cells is None else cells
+    if isinstance(value, np.poly1d | np.polynomial.Polynomial):
+        return list(value.coef if isinstance(value, np.poly1d) else value.convert().coef[::-1])
+    if isinstance(value, Poly):
+        return value.as_expr()
     if isinstance(value, MatrixBase):
         return value.tolist()
     if isinstance(value, np.ndarray):

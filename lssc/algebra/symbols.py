@@ -31,3 +31,11 @@ def assume_positive(expression: Expr) -> Expr:
     """Take each symbol of unknown sign as positive, to choose between equally valid forms."""
     unsigned = [x for x in expression.free_symbols if not (x.is_positive or x.is_nonpositive)]
     return expression.xreplace({x: Dummy(x.name, positive=True) for x in unsigned})
+
+
+def assume_real(expression: Expr, positive: Iterable[Symbol] = ()) -> Expr:
+    """Take each parameter of unknown sign as real and not zero, and the listed ones as positive."""
+    names = {symbol.name for symbol in positive}
+    unsigned = [x for x in expression.free_symbols if not (x.is_positive or x.is_nonpositive)]
+    signs = {x: {"positive" if x.name in names else "nonzero": True} for x in unsigned}
+    return expression.xreplace({x: Dummy(x.name, **sign) for x, sign in signs.items()})

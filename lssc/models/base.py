@@ -7,6 +7,7 @@ from sympy import Expr, Symbol
 
 from lssc.algebra.reading import Reader
 from lssc.algebra.symbols import symbols_of
+from lssc.errors import LsscTypeError
 from lssc.models.time_base import read_dt
 from lssc.models.typeset import Typeset
 
@@ -21,6 +22,14 @@ class Model(Typeset):
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"A model cannot be changed: build a new one with another {name}.")
+
+    def __mul__(self, other: object) -> NoReturn:
+        raise LsscTypeError(
+            "Models have no arithmetic. Join them with lssc.series, lssc.parallel or "
+            "lssc.feedback, or work with a transfer function's .expr."
+        )
+
+    __rmul__ = __add__ = __radd__ = __sub__ = __truediv__ = __mul__
 
     def _substitution(
         self, own: list[Expr], values: Mapping[Any, Any] | None, named: dict[str, Any]

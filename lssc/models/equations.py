@@ -26,8 +26,9 @@ Terms = tuple[tuple[int, Expr], ...]
 
 _NAME = r"[A-Za-z][A-Za-z0-9_]*"
 _LEIBNIZ = re.compile(
-    rf"\bd(?:\^\(?(\d+)\)?\s*)?({_NAME})(?:\(t\))?\s*/\s*dt(?:\^(?:\(\d+\)|\d+))?"
+    rf"(?<![A-Za-z_])d(?:\^\(?(\d+)\)?\s*)?({_NAME})(?:\(t\))?\s*/\s*dt(?:\^(?:\(\d+\)|\d+))?"
 )
+_SUBSCRIPT = re.compile(r"_(?:\(([kn]\s*(?:[-+]\s*\d+)?)\)|([kn])\b(?![\[(]))")
 _GREEK_LETTER = re.compile("[α-ω]")
 
 
@@ -57,6 +58,9 @@ def read_sides(reader: Reader, given: Any, discrete: bool) -> tuple[Expr, Expr, 
             "a SymPy Eq, or a transfer function."
         )
     text = _LEIBNIZ.sub(lambda m: " " + m[2] + "'" * min(int(m[1] or 1), 99), normalized(given))
+    text = _SUBSCRIPT.sub(lambda m: f"[{m[1] or m[2]}]", text)
+    if re.search(r"\[\s*n\b", text) and not re.search(r"\bk\b", text):
+        text = re.sub(r"(?<![A-Za-z_])n\b", "k", text)
     sides = re.split("==?", text)
     if len(sides) != 2:
         raise unreadable(given, "an equation needs exactly one = sign.")
@@ -79,7 +83,8 @@ def signal_terms(expression: Expr, discrete: bool) -> dict[Expr, tuple[str, int]
         if len(signal.args) > 1 or not (shift.is_Integer if discrete else shift == 0):
             needed = "k plus a whole number" if discrete else "t"
             raise LsscValueError(
-                f"{to_text(signal)} cannot be used: a signal is taken at {needed}."
+                f"{to_text(signal)} cannot be used: a signal is taken at {needed}. "
+                "For the unit step write step(...)."
             )
         found[signal] = (signal.name, int(shift))
     for derivative in expression.atoms(Derivative):
@@ -128,7 +133,8 @@ class Equation(Model):
             if weight.has(*names.values()) or weight.has(variable):
                 raise LsscValueError(
                     f"The equation is not linear with constant coefficients in {name}. Step such a "
-                    f"model with lssc.{'recursion' if discrete else 'euler_recursion'}."
+                    f"model with lssc.{'recursion' if discrete else 'euler_recursion'}. "
+                    "If u is meant as the unit step, write step(...)."
                 )
             require_constant([weight], "A coefficient", s, z, t)
             if (weight := tidy(weight if name == output else -weight)) != 0:

@@ -27,7 +27,8 @@ def control_model(kind: str, parts: Sequence[Any], dt: Expr | None) -> Any:
         control = import_module("control")
     except ImportError:
         raise MissingPackageError("to_control needs python-control: pip install control") from None
-    if kind == "ss" and any(part.dtype.kind == "c" for part in parts):
+    arrays = parts if kind == "ss" else [x for part in parts for row in part for x in row]
+    if any(array.dtype.kind == "c" for array in arrays):
         raise LsscValueError("The model has complex entries, which python-control would drop.")
     return getattr(control, kind)(*parts, 0 if dt is None else _seconds(dt))
 

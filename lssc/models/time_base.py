@@ -19,6 +19,8 @@ def read_dt(value: Any, name: str = "dt") -> Expr | None:
         return None
     if value is True:
         return S.One
+    if name == "dt" and type(value) is int and value == 0:
+        raise LsscValueError("dt is 0, but a period must be positive. Continuous time is dt=None.")
     reader = Reader()
     period = reader.period(value, name)
     if clash := {x.name for x in period.free_symbols} & {"s", "z", "t", "k"}:
@@ -83,6 +85,9 @@ def variable_in(entries: Iterable[Any]) -> Symbol | None:
         raise LsscValueError(
             "Both s and z appear, which mixes continuous and discrete time. Use only one."
         )
+    if capitals := {"S", "Z"} & plain if not {"s", "z"} & (plain | glued) else None:
+        name = min(capitals)
+        raise LsscValueError(f"The variable is written {name}, but must be a small {name.lower()}.")
     return next((x for names in (plain, glued) for x in (s, z) if x.name in names), None)
 
 

@@ -1,5 +1,6 @@
 """The ways of writing down a transfer function."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,6 +13,9 @@ from lssc.algebra.reading import Reader, nested, one_of, rows_of
 from lssc.algebra.symbols import s, z
 from lssc.errors import LsscValueError
 from lssc.models.time_base import frequency_variable, require_constant, time_base_for, variable_in
+
+LABEL = re.compile(r"^\s*[A-Z]\w*\([sz]\)\s*=")
+"""The "G(s) =" that may stand before a transfer function."""
 
 
 def _leaves(value: Any) -> Iterator[Any]:
@@ -56,6 +60,8 @@ def read_entries(
     reader: Reader, num: Any, den: Any, dt: Expr | None, powers: Any
 ) -> tuple[list[tuple[Expr, Expr]], tuple[int, int], Expr | None]:
     """Return each entry as a numerator and a denominator, the shape, and the time base."""
+    if den is None and isinstance(num, str):
+        num = LABEL.sub("", num)
     reader.decimal |= isinstance(num, DecimalMatrix)
     stated = [] if powers is None else [one_of(powers, ("s", "z", "z^-1"), "powers")]
     written = list(_leaves([num, den]))
@@ -63,7 +69,7 @@ def read_entries(
     variable = frequency_variable(dt)
     if den is None:
         tops, dimensions = rows_of(num, "G")
-        if dimensions == 1 or not tops[0]:
+        if (dimensions == 1 and variable_in(written) is None) or not tops[0]:
             raise LsscValueError(
                 "G is one flat list. Give tf(numerator, denominator) for coefficients, "
                 "or a list of rows, [[...], [...]], for a matrix of transfer functions."

@@ -58,7 +58,7 @@ def read_conditions(given: Any, output: str, discrete: bool, at: str | None) -> 
             place = int(match["order"] or len(match["primes"]))
             times.add(time)
             sides |= set(match["side"] or "")
-        if place in values:
+        if place in values and len(times) < 2:
             raise LsscValueError(f"{key!r} is given twice.")
         values[place] = value
     if len(times) > 1 or len(sides) > 1:

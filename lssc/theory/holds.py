@@ -11,6 +11,7 @@ from lssc.errors import LsscValueError
 _DEGREE = 10
 _TOLERANCE = 1e-12
 _DEEPEST = 44
+_FEWEST_PIECES = 160
 _MOST_PIECES = 400_000
 
 # The end nodes lie just inside the step, so that a jump at a grid time belongs to one side.
@@ -54,7 +55,10 @@ def polynomial_pieces(u: Callable[[Array], Array], times: Array, steps: Array) -
 
     Returns each piece's length and coefficients, in order, and how many pieces each step has.
     """
-    owners, offsets, lengths = np.arange(len(steps)), np.zeros(len(steps)), steps
+    # Starting from pieces that are short beside the whole run makes a brief pulse hard to miss.
+    counts = 2 ** np.ceil(np.log2(np.maximum(_FEWEST_PIECES * steps / steps.sum(), 1))).astype(int)
+    owners, lengths = np.arange(len(steps)).repeat(counts), (steps / counts).repeat(counts)
+    offsets = (np.arange(len(owners)) - (counts.cumsum() - counts).repeat(counts)) * lengths
     done, scale = [], 0.0
     for depth in range(_DEEPEST + 1):
         starts = times[owners] + offsets

@@ -43,8 +43,8 @@ def initial_state(
 ) -> ImmutableMatrix:
     """Return the x0 for which `response(system, u, x0)` has the given output values.
 
-    The values are written as for `solve`, each a list if there are several outputs. The input is
-    zero before time 0.
+    The values are written as for `solve`, each a list if there are several outputs. In continuous
+    time they hold at 0. The input is zero before time 0.
 
     Examples
     --------

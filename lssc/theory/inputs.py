@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from sympy import DiracDelta, Expr, Heaviside, KroneckerDelta, S
+from sympy import DiracDelta, Expr, Function, Heaviside, KroneckerDelta, Pow, S
 
 from lssc.algebra.printing import to_text
 from lssc.algebra.reading import Reader, nested
-from lssc.algebra.symbols import by_name, k, s, t, z
+from lssc.algebra.symbols import by_name, k, s, symbols_of, t, z
 from lssc.algebra.tokens import GREEK
 from lssc.errors import LsscTypeError, LsscValueError
 from lssc.models.time_base import exact_period, require_constant, time_variable
@@ -23,7 +23,8 @@ def read_signal(
         if word == "impulse":
             return DiracDelta(t - start) if dt is None else KroneckerDelta(k, start)
         return Heaviside(variable - start, 1) * (variable - start if word == "ramp" else 1)
-    if isinstance(given, str) and given.isalpha() and len(given) > 3 and given.lower() not in GREEK:
+    word = given.strip().lower() if isinstance(given, str) else ""
+    if word in ("u", "delta", "δ") or (word.isalpha() and len(word) > 3 and word not in GREEK):
         raise LsscValueError(
             f"{name} is {given!r}, but must be 'step', 'impulse', 'ramp' or a formula."
         )
@@ -41,6 +42,13 @@ def read_signal(
             f"{name} is {to_text(signal)}, a transform, but must be a function of {variable}. "
             "Invert it first."
         )
+    if not signal.has(t, variable):
+        inner = [x.exp for x in signal.atoms(Pow)] + list(signal.atoms(Function))
+        if indices := {x.name for x in symbols_of(inner)} & {"n", "k"}:
+            raise LsscValueError(
+                f"{name} is {to_text(signal)}, which looks like a sequence in {min(indices)}, "
+                f"but time here is {variable}: write it in {variable}."
+            )
     if dt is not None and signal.has(t):
         reader.decimal |= bool(dt.is_Float)
         return signal.xreplace({t: k * exact_period(dt)})

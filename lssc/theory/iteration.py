@@ -168,6 +168,6 @@ def _of_equation(model: Any, count: int, u: Any, initial: Any, reader: Reader) -
             for j in range(inputs)
         ]
     problem = Problem(model, u, initial, None)
-    field, values = problem.stepped(count)
+    field, values = problem.samples(count)
     y = field.matrix(as_array(values, (count, 1)))
     return _samples(ImmutableMatrix.zeros(count, 0), y, problem.decimal or reader.decimal)

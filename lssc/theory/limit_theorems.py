@@ -64,7 +64,7 @@ def _lasting_part(ratio: Ratio, delay: Expr, discrete: bool) -> Expr:
     factor, rest = ratio.den.like([1, -int(discrete)]), ratio.den
     while rest.degree > 0 and not rest % factor:
         rest //= factor
-    found = placement(rest, discrete)
+    found = placement(rest, discrete, [Symbol("T")] * discrete)
     if found.inside is None:
         conditions = " and ".join(f"{to_text(c)} > 0" for c in found.conditions)
         raise LsscValueError(

@@ -6,10 +6,9 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from sympy import Expr, ImmutableMatrix, S, log
+from sympy import Abs, Expr, I, ImmutableMatrix, Pow, S, log, re
 
 from lssc.algebra import limits
-from lssc.algebra.balls import enclose
 from lssc.algebra.characteristic import characteristic
 from lssc.algebra.decimals import handed, handed_matrix
 from lssc.algebra.field import Array, Field
@@ -17,6 +16,7 @@ from lssc.algebra.fields import is_equal
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.ratio import Ratio, common_denominator
 from lssc.algebra.roots import Root, root_values, roots_of
+from lssc.algebra.symbols import assume_real
 from lssc.models.state_space import StateSpace, over_field
 from lssc.models.time_base import exact_period
 from lssc.models.transfer import ratios
@@ -118,16 +118,24 @@ def dc_gain(model: Any) -> Expr | ImmutableMatrix:
     return matrix[0, 0] if G.shape == (1, 1) else matrix
 
 
-def _time_constant(root: Root, dt: Expr | None) -> Expr:
+def _time_constants(root: Root, dt: Expr | None) -> list[Expr]:
+    sigma, omega = root.parts(root.theta)
+    radicals = (x for x in (sigma + omega).atoms(Pow) if x.free_symbols and not x.exp.is_Integer)
+    if any(not assume_real(x).is_real for x in radicals) or (sigma.has(I) and sigma.free_symbols):
+        # The parameters decide whether these roots are a pair at all, so the real part stays.
+        values = root.numbers(root.theta)
+        if dt is None:
+            return [-1 / re(value, evaluate=False) for value in values]
+        return [-exact_period(dt) / log(Abs(value, evaluate=False)) for value in values]
     if dt is None:
-        rate = root.parts(root.theta)[0]
-        if rate.is_number and enclose(rate).imag:
-            rate = rate.as_real_imag()[0]
-        return S.Infinity if rate == 0 else -1 / rate
-    if not root.theta:
-        return S.Zero
-    size = abs(root.polar()[0] if root.paired else root.value)
-    return S.Infinity if is_equal(size, S.One) else -exact_period(dt) / log(size)
+        rate = sigma.as_real_imag()[0] if sigma.has(I) else sigma
+        found = S.Infinity if rate == 0 else -1 / rate
+    elif not root.theta:
+        found = S.Zero
+    else:
+        size = abs(root.polar()[0] if root.paired else root.value)
+        found = S.Infinity if is_equal(size, S.One) else -exact_period(dt) / log(size)
+    return [found] * (1 + root.paired)
 
 
 def time_constants(system: Any) -> list[Expr]:
@@ -141,7 +149,7 @@ def time_constants(system: Any) -> list[Expr]:
     system = as_system_or_matrix(system)
     field, (A,) = over_field(system, only="A")
     return [
-        handed(_time_constant(root, system.dt), field.decimal)
+        handed(value, field.decimal)
         for root in roots_of(characteristic(field, A))
-        for _ in range(root.multiplicity * (1 + root.paired))
+        for value in _time_constants(root, system.dt) * root.multiplicity
     ]

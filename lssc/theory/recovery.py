@@ -19,6 +19,7 @@ from lssc.models.importing import imported
 from lssc.models.recursions import Recursion
 from lssc.models.state_space import StateSpace, over_field
 from lssc.models.transfer import TransferFunction, from_ratios, ratios
+from lssc.models.transfer_input import LABEL
 from lssc.theory.masons_rule import graph_transfer
 
 Linear = StateSpace | TransferFunction | Equation | FlowGraph
@@ -34,8 +35,10 @@ def as_model(given: Any) -> Linear:
         raise LsscTypeError(
             "A recursion need not be linear, so it can only be stepped: use simulate or iterate."
         )
-    if isinstance(given, str) and "=" in given:
+    if isinstance(given, str) and "=" in given and not LABEL.match(given):
         return Equation(given)
+    if isinstance(given, tuple) and len(given) == 2:
+        return TransferFunction(*given)
     if isinstance(given, tuple) and len(given) == 4:
         return StateSpace(*given)
     if isinstance(given, str | Expr | MatrixBase | list | int | float | np.number | np.ndarray):
@@ -57,7 +60,7 @@ def _of_equation(equation: Equation) -> TransferFunction:
         found = f"has the fixed term {to_text(forcing)}" if forcing != 0 else "has no input"
         raise LsscValueError(
             f"The equation {found}, so it has no transfer function. "
-            "Write the input as u, or use solve for its solution."
+            "Write the input as u, or with its argument as in F(t); or use solve for the solution."
         )
     field = field_for(weights(equation), equation.decimal)
     shifts = (terms[-1][0] for terms in (left, *(terms for _, terms in right)))

@@ -1,7 +1,9 @@
 """Reading the times and the input of a simulation as arrays."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -20,7 +22,7 @@ from sympy.core.function import AppliedUndef
 from lssc.algebra.field import Array
 from lssc.algebra.reading import Reader, nested
 from lssc.algebra.symbols import listed, t
-from lssc.errors import LsscValueError
+from lssc.errors import LsscTypeError, LsscValueError
 from lssc.models.state_space import numeric
 from lssc.models.time_base import time_variable
 from lssc.theory.gates import split_gates
@@ -86,6 +88,11 @@ def read_samples(given: Any, inputs: int) -> Array | None:
 
 def _at_each(function: Callable[[Any], Any], width: int) -> Function:
     """Call a user's function one time after another, as it may not take arrays."""
+    with suppress(ValueError):  # many compiled functions have no signature
+        try:
+            signature(function).bind(0.0)
+        except TypeError:
+            raise LsscTypeError("u must be a function of one argument, the time.") from None
 
     def values(times: Array) -> Array:
         found = numbers([np.ravel(function(time)) for time in times.tolist()], "u")
@@ -101,11 +108,17 @@ def _vectorized(signal: Expr, dt: Expr | None) -> Function:
     if unknown := (signal.free_symbols - {variable}) | signal.atoms(AppliedUndef):
         raise LsscValueError(f"Numbers are needed, but {listed(unknown)} in u has no value.")
     signal = signal.replace(Heaviside, lambda x, at_zero: Heaviside(x, int(at_zero != 0)))
-    function = lambdify(variable, signal.rewrite(KroneckerDelta, Piecewise), "numpy")
+    formula = signal.rewrite(KroneckerDelta, Piecewise)
 
     def values(times: Array) -> Array:
-        with np.errstate(all="ignore"):
-            found = function(times if dt is None else np.rint(times / float(dt)))
+        points = times if dt is None else np.rint(times / float(dt))
+        try:
+            with np.errstate(all="ignore"):
+                found = lambdify(variable, formula, ["scipy", "numpy"])(points)
+        except (NameError, NotImplementedError, TypeError):
+            raise LsscValueError(
+                f"{signal} cannot be evaluated as numbers. Give u as a Python function of time."
+            ) from None
         return numbers(np.broadcast_to(found, times.shape), "u")[:, None]
 
     return values

@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import reduce
 from typing import NamedTuple
 
-from sympy import Add, Expr, Mul, S, Symbol, cos, cosh, exp, log, sin, sinh
+from sympy import Add, Expr, Mul, S, Symbol, binomial, cos, cosh, exp, expand_func, log, sin, sinh
 
 from lssc.algebra import limits
 from lssc.algebra.printing import to_text
@@ -80,6 +80,12 @@ class _Reader:
             return self.collected([term for x in part.args for term in self.read(x).items()])
         if part.is_Mul:
             return reduce(self.product, map(self.read, part.args))
+        if (
+            isinstance(part, binomial)
+            and part.args[1].is_Integer
+            and part.args[1] <= _HIGHEST_POWER
+        ):
+            return self.read(expand_func(part))
         if isinstance(part, sinh | cosh):
             return self.read(part.rewrite(exp))
         if isinstance(part, sin | cos):

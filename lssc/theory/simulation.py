@@ -40,6 +40,14 @@ class Run:
     hold: str | None
     """How a continuous model's input was filled in: "zero", "linear", or None if it was known."""
 
+    def __post_init__(self) -> None:
+        if not np.isfinite(self.x[-1]).all():
+            first = self.t[np.isfinite(self.x).all(axis=1).argmin()]
+            raise LsscValueError(
+                f"The state is no longer a finite number at t = {first:g}: it has outgrown "
+                "floating point, or left the model's domain. End the run earlier."
+            )
+
     def __repr__(self) -> str:
         held = f", {self.hold} hold" if self.hold else ""
         return (
@@ -164,6 +172,7 @@ def _recursion(model: Recursion, u: Array, first: int, x0: Array) -> tuple[Array
     return np.array(x), np.array(y)
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def simulate(
     system: Any, t: Any = None, u: Any = 0, x0: Any = None, *, hold: str | None = None
 ) -> Run:
@@ -182,7 +191,8 @@ def simulate(
         The state at t[0].
     hold
         How a continuous model's input runs between samples: "linear", the default, or "zero". A
-        function or a formula is followed between the times, unless a hold is named.
+        function or a formula is followed between the times, unless a hold is named. A function's
+        pulses can be missed if they last under a thousandth of the run and hold no time of t.
 
     Examples
     --------

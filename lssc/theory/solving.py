@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Expr, Heaviside, S
+from sympy import Expr, Heaviside, KroneckerDelta, S
 
 from lssc.algebra import limits
 from lssc.algebra.decimals import handed
@@ -57,6 +57,12 @@ class Problem:
         require_constant(self.values.values(), "An initial value", s, z, t)
         require_free_index(list(self.values.values()), dt)
         self.decimal = reader.decimal
+        if u is None and self.right and self.forcing == 0 and not any(self.values.values()):
+            raise LsscValueError(
+                f"The input {self.equation.inputs[0]} is not given, and without it the solution "
+                "is 0. Give it, as in u='step'."
+            )
+        self.early = self._early_values()
         first = 0 if dt is None else min(self.values, default=0)
         if self.values and sorted(self.values) != list(range(first, first + order)):
             if dt is None:
@@ -68,6 +74,16 @@ class Problem:
                 f"value{'s' * (order != 1)} ({needed or 'none'}), but these "
                 f"{len(self.values)} do not fit: {', '.join(map(str, initial))}."
             )
+
+    def _early_values(self) -> dict[int, Expr]:
+        """Set aside the values that belong to poles at 0, which an input older than y brings."""
+        oldest = min(terms[-1][0] for terms in (self.left, *(terms for _, terms in self.right)))
+        indices, extra = sorted(self.values), len(self.values) - self.equation.order
+        if self.equation.dt is None or not 0 < extra <= self.left[-1][0] - oldest:
+            return {}
+        if indices[0] > 0 or indices[-1] - indices[0] >= len(indices):
+            return {}
+        return {i: self.values.pop(i) for i in indices[:extra]}
 
     def drive(self) -> Expr:
         """Return the right side of a difference equation, whose inputs are off before k = 0."""
@@ -88,7 +104,8 @@ class Problem:
             i: sample(drive, i)
             for i in range(min(first, 0) - oldest, max(count - newest, first - oldest))
         }
-        values = [*weights(self.equation), *self.values.values(), *samples.values(), *more]
+        given = [*self.values.values(), *self.early.values()]
+        values = [*weights(self.equation), *given, *samples.values(), *more]
         field = field_for(values, self.decimal)
         y = {first + i: field.element(self.values.get(first + i, S.Zero)) for i in range(order)}
         a = {shift: field.element(c) for shift, c in self.left}
@@ -97,6 +114,13 @@ class Problem:
             known = sum((c * y[index - shift + j] for j, c in a.items() if j != shift), field.zero)
             y[index] = (field.element(samples[index - shift]) - known) / a[shift]
         return field, [y[i] for i in range(count)]
+
+    def samples(self, count: int) -> tuple[Field, list[Any]]:
+        """Return the same, with the early values in their places."""
+        field, y = self.stepped(count)
+        return field, [
+            field.element(self.early[i]) if i in self.early else x for i, x in enumerate(y)
+        ]
 
 
 def _from_values(polynomial: Polynomial, values: list[Any]) -> Polynomial:
@@ -114,7 +138,12 @@ def _difference(problem: Problem) -> Expr:
     start = Ratio.whole(_from_values(a, first).shifted(1))
     note("equation", problem=problem, operator=a, values=first, start=start, right=dict(right))
     right[S.Zero] = right[S.Zero] + start if S.Zero in right else start
-    return in_time({d: (F / Ratio.whole(a)).cancelled() for d, F in right.items()}, discrete=True)
+    y = in_time({d: (F / Ratio.whole(a)).cancelled() for d, F in right.items()}, discrete=True)
+    if problem.early:
+        field, run = problem.stepped(max(0, *problem.early) + 1)
+        for i in (i for i in problem.early if i >= 0):
+            y += field.expression(field.element(problem.early[i]) - run[i]) * KroneckerDelta(k, i)
+    return y
 
 
 def _differential(problem: Problem) -> Expr:
@@ -145,13 +174,13 @@ def _differential(problem: Problem) -> Expr:
     return in_time(found, discrete=False, time=t - start)
 
 
-def solve(equation: Any, u: Any = 0, initial: Any = None, *, at: str | None = None) -> Expr:
+def solve(equation: Any, u: Any = None, initial: Any = None, *, at: str | None = None) -> Expr:
     """Return the solution of a differential or difference equation, for t ≥ 0 or k ≥ 0.
 
     Parameters
     ----------
     u
-        The input, as for `response`. It is zero before time 0.
+        The input, as for `response`; none by default. It is zero before time 0.
     initial
         {"y(0)": 2, "y'(0)": 1}, which may be at another time, from which the solution then holds;
         or {"y[-1]": 2, "y[-2]": 3}, at any consecutive indices. Without them the start is at rest.

@@ -1,10 +1,10 @@
 """Stability: where the roots lie against the imaginary axis or the unit circle."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from sympy import Expr, I, S, exp
+from sympy import Expr, I, S, Symbol, exp
 
 from lssc.algebra.balls import enclose
 from lssc.algebra.characteristic import characteristic
@@ -12,7 +12,8 @@ from lssc.algebra.decimals import handed
 from lssc.algebra.linear import rank
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.roots import Root, factors_of, roots_of
-from lssc.algebra.symbols import symbols_of
+from lssc.algebra.symbols import assume_real, symbols_of
+from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import over_field
 from lssc.models.typeset import Listing, Shown
@@ -65,11 +66,11 @@ def _routh_column(factor: Polynomial, discrete: bool) -> list[Expr]:
 def _is_undamped(factor: Polynomial, discrete: bool) -> bool:
     if factor.degree != 2:
         return False
-    _, b, c = factor.values()
+    _, b, c = map(assume_real, factor.values())
     return bool(c == 1 and (4 - b**2).is_positive if discrete else b == 0 and c.is_positive)
 
 
-def placement(polynomial: Polynomial, discrete: bool) -> Placement:
+def placement(polynomial: Polynomial, discrete: bool, periods: Iterable[Symbol] = ()) -> Placement:
     """Place numerical roots exactly, and the others by Routh's test."""
     result = Placement()
     for factor, multiplicity in factors_of(polynomial):
@@ -88,8 +89,10 @@ def placement(polynomial: Polynomial, discrete: bool) -> Placement:
             result.boundary += [(root, multiplicity) for root in roots_of(factor)]
         else:
             column = _routh_column(factor, discrete)
-            result.outside |= any(entry.is_negative for entry in column)
-            result.conditions += [entry for entry in column if not entry.is_positive]
+            note("routh", factor=factor, column=column)
+            signed = {entry: assume_real(entry, periods) for entry in column}
+            result.outside |= any(entry.is_negative for entry in signed.values())
+            result.conditions += [entry for entry in column if not signed[entry].is_positive]
     return result
 
 
@@ -102,7 +105,8 @@ class Stability(Listing):
     bibo: bool | None
     """Whether every bounded input gives a bounded output; None if the parameters decide."""
     conditions: tuple[Expr, ...]
-    """If undecided, formulas that must all be positive for the symbolic eigenvalues to decay."""
+    """If undecided, formulas that must all be positive for the symbolic eigenvalues to decay.
+    There are none if they cannot decay."""
     decimal: bool
 
     def __bool__(self) -> bool:
@@ -133,7 +137,8 @@ def stability(model: Any) -> Stability:
     system = as_system_or_matrix(model)
     numbers, (A,) = over_field(system, only="A")
     discrete = system.dt is not None
-    found = placement(characteristic(numbers, A), discrete)
+    periods = [system.dt] if isinstance(system.dt, Symbol) else []
+    found = placement(characteristic(numbers, A), discrete, periods)
     # On the boundary, a Jordan block of two or more makes the response grow like t.
     grows = any(
         count > 1 and rank(root.local, shifted(root, A)) > len(A) - count
@@ -143,11 +148,12 @@ def stability(model: Any) -> Stability:
     if found.outside or grows:
         internal, conditions = "unstable", ()
     elif conditions:
-        internal = "undecided"
+        # A zero in Routh's column rules out decay, and leaves marginal stability or instability.
+        internal, conditions = "undecided", () if S.Zero in conditions else conditions
     else:
         internal = "marginally stable" if found.boundary else "asymptotically stable"
     if found.inside or 0 in system.shape:
         return Stability(internal, True, conditions, system.decimal)
     visible = pole_polynomial(system)
-    bibo = (found if visible.degree == len(A) else placement(visible, discrete)).inside
+    bibo = (found if visible.degree == len(A) else placement(visible, discrete, periods)).inside
     return Stability(internal, bibo, conditions, system.decimal)

@@ -166,7 +166,7 @@ def jordan(given: Any, result: Any, working: Working) -> Board:
     return _jordan("Jordan form", given, working)
 
 
-def _trace_check(board: Board, system: StateSpace, values: list[Any]) -> None:
+def trace_check(board: Board, system: StateSpace, values: list[Any]) -> None:
     A = exact(system)[0]
     board.say(
         "Check: the eigenvalues add up to the sum of the diagonal.",
@@ -189,7 +189,7 @@ def eigenvalue_steps(title: str, given: Any) -> tuple[Board, StateSpace, list[Ro
 
 def eigenvalues(given: Any, result: Any, working: Working) -> Board:
     board, system, _ = eigenvalue_steps("Eigenvalues", given.system)
-    _trace_check(board, system, result)
+    trace_check(board, system, result)
     return board
 
 

@@ -47,6 +47,10 @@ def worked_out(value: Any) -> Any:
     return parts[0] + S.ImaginaryUnit * parts[1]
 
 
+def _same(a: Term, b: Term) -> bool:
+    return a.tex == b.tex or a.text == b.text
+
+
 class Board:
     """Collects the steps, and writes values in the notation of one model."""
 
@@ -61,7 +65,7 @@ class Board:
         kept = []
         for line in lines:
             if not isinstance(line, Line):
-                fresh = [x for i, x in enumerate(line) if not i or x.tex != line[i - 1].tex]
+                fresh = [x for i, x in enumerate(line) if not i or not _same(x, line[i - 1])]
                 line = Line(tuple(fresh))
             kept += [line] * (len(line.terms) > 1)
         self.steps.append(Step(sentence, tuple(kept)))

@@ -11,10 +11,11 @@ from lssc.display.derivations.board import Board
 from lssc.display.derivations.checks import just_after
 from lssc.display.derivations.inverting import lag
 from lssc.display.derivations.pages import Line
-from lssc.display.derivations.terms import at, named, product, total
+from lssc.display.derivations.terms import Term, at, named, product, total
 from lssc.errors import LsscError
 from lssc.models.time_base import read_dt
 from lssc.theory import limit_theorems, transforms
+from lssc.theory.gates import ALWAYS, split_gates
 from lssc.theory.inputs import read_signal
 from lssc.theory.signals import Shape, delayed_transforms, table_entry
 from lssc.theory.z_properties import is_general
@@ -26,13 +27,27 @@ def _signal_of(shape: Shape, discrete: bool) -> Expr:
     return time**shape.power * growth * (sin if shape.sine else cos)(shape.frequency * time)
 
 
+def _switched_on(board: Board, delay: Expr, part: Expr) -> list[Term]:
+    """Return the line that writes a part in the time since its delay."""
+    later = board.value(board.time + delay)
+    return [
+        at(board.value(part), board.time, later),
+        board.value(part.subs(board.time, later.operands[0]).expand()),
+    ]
+
+
 def _by_table(board: Board, f: Expr, result: Expr, working: Working) -> None:
     shapes = dict.fromkeys(shape for note in working.all("shapes") for shape in note.shapes)
     groups = delayed_transforms(f, board.time)
     if any(delay != 0 for delay in groups):
         board.say(
             "Write each part that is switched on late in the time since it began. Its delay "
-            f"then becomes a factor {named('z^{-d}' if board.discrete else 'e^{-ds}')}."
+            f"then becomes a factor {named('z^{-d}' if board.discrete else 'e^{-ds}')}.",
+            *(
+                _switched_on(board, gate.at, part)
+                for gate, part in split_gates(f, board.time).items()
+                if gate.order is None and gate.at != 0 and gate != ALWAYS
+            ),
         )
     if shapes:
         rule = "-z\\,d/dz" if board.discrete else "-d/ds"
@@ -42,10 +57,10 @@ def _by_table(board: Board, f: Expr, result: Expr, working: Working) -> None:
         lines = (
             Line(
                 (
-                    board.value(table_entry(x, board.discrete)),
                     board.value(_signal_of(x, board.discrete)),
+                    board.value(table_entry(x, board.discrete)),
                 ),
-                "↔",
+                "→",
             )
             for x in shapes
         )

@@ -11,11 +11,13 @@ from lssc.algebra.working import Working
 from lssc.display.derivations.board import Board
 from lssc.display.derivations.checks import column, just_after
 from lssc.display.derivations.inverting import invert_all, invert_part, lag
+from lssc.display.derivations.pages import Line
 from lssc.display.derivations.recovering import resolvent_steps
 from lssc.display.derivations.terms import PRODUCT, Term, at, derivative, named, product, total
 from lssc.models.equations import signal_name
 from lssc.models.state_space import exact, from_arrays
 from lssc.theory.realizing import as_state_space
+from lssc.theory.transforms import laplace_transform, z_transform
 
 
 def _scalar(matrix: ImmutableMatrix) -> Any:
@@ -183,6 +185,24 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
             else f"Count time from {board.value(start)}, where the values are",
             *known,
         )
+    if problem.early:
+        board.say(
+            "The oldest values belong to poles at 0. They are put back at the end, as impulses."
+        )
+    if start == 0 and any(u != 0 for u in problem.inputs):
+        transform = z_transform if board.discrete else laplace_transform
+        pairs = (Line((board.value(u), board.value(transform(u))), "→") for u in problem.inputs)
+        if board.discrete:
+            remark = (
+                "Its shifts follow the same rule as the output's, and it is zero before index 0."
+            )
+        elif problem.conditions.after:
+            remark = (
+                "The values hold just after 0, so each derivative of it loses its value there too."
+            )
+        else:
+            remark = "It is zero just before 0, so its derivatives bring no initial values."
+        board.say(f"Transform the input. {remark}", *pairs)
     right = total(product([lag(board, delay), board.ratio(F)]) for delay, F in note.right.items())
     whole = (right + board.ratio(note.start)) / board.polynomial(a)
     Y = board.function(letter, whole)
@@ -217,7 +237,7 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
     board.say("Add the terms" + ", and shift back." if start != 0 else "Add the terms.", y)
     if board.discrete:
         try:
-            found, samples = problem.stepped(a.degree + 2)
+            found, samples = problem.samples(a.degree + 2)
         except ValueError:
             return board
         wanted = [found.expression(x) for x in samples]

@@ -12,7 +12,7 @@ from lssc.display.formula_images import formula_image
 _LINES = "display:flex;flex-wrap:wrap;gap:.6em 3em;align-items:center;margin:.4em 0 1em 1em"
 _LINE = "max-width:100%;overflow-x:auto;overflow-y:hidden"
 _WIDTH = 64
-_SIGNS = {"=": "=", "<": "<", "↔": r"\;\longleftrightarrow\;"}
+_SIGNS = {"=": "=", "<": "<", "→": r"\;\longrightarrow\;", "↔": r"\;\longleftrightarrow\;"}
 
 
 def _width(term: Term) -> int:
@@ -25,7 +25,7 @@ def _width(term: Term) -> int:
 
 @dataclass(frozen=True)
 class Line:
-    """Terms that are equal; or, with "↔", a transform and its signal."""
+    """Terms that are equal; or, a transform ↔ its signal; or a signal → its transform."""
 
     terms: tuple[Term, ...]
     relation: str = "="

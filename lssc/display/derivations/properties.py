@@ -2,20 +2,21 @@
 
 from typing import Any
 
-from sympy import S, eye
+from sympy import ImmutableMatrix, S, eye
 
 from lssc.algebra.characteristic import characteristic
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.roots import roots_of
 from lssc.algebra.symbols import symbols_of
 from lssc.algebra.working import Working
-from lssc.display.derivations.bases import eigenvalue_steps, krylov_term
+from lssc.display.derivations.bases import eigenvalue_steps, krylov_term, trace_check
 from lssc.display.derivations.board import Board
 from lssc.display.derivations.pages import Line
 from lssc.display.derivations.recovering import determinant_step, resolvent_steps
 from lssc.display.derivations.terms import applied, at, beside, named
 from lssc.models.state_space import StateSpace, exact, over_field
 from lssc.models.transfer import ratios
+from lssc.theory.eigenstructure import eigenvalues
 from lssc.theory.poles_and_zeros import pole_polynomial, zero_polynomial
 from lssc.theory.realizing import as_state_space, as_system_or_matrix, realize
 from lssc.theory.recovery import transfer_function
@@ -32,14 +33,16 @@ def _matrix(title: str, given: Any) -> tuple[Board, StateSpace, Any, Any, Polyno
 def characteristic_polynomial(given: Any, result: Any, working: Working) -> Board:
     board, system, field, A, determinant = _matrix("Characteristic polynomial", given.system)
     determinant_step(board, field, A, determinant)
-    board.say(
-        "Check: the second coefficient is minus the sum of the diagonal.",
-        [
-            -board.worked(exact(system)[0].trace()),
-            board.value(field.expression(determinant[len(A) - 1])),
-        ],
-    )
+    _second_coefficient(board, system, determinant)
     return board
+
+
+def _second_coefficient(board: Board, system: StateSpace, determinant: Polynomial) -> None:
+    second = determinant.field.expression(determinant[system.order - 1])
+    board.say(
+        "Check the polynomial: its second coefficient is minus the sum of the diagonal.",
+        [-board.worked(exact(system)[0].trace()), board.value(second)],
+    )
 
 
 def adjugate(given: Any, result: Any, working: Working) -> Board:
@@ -147,7 +150,7 @@ def dc_gain(given: Any, result: Any, working: Working) -> Board:
 
 
 def time_constants(given: Any, result: Any, working: Working) -> Board:
-    board, _, _ = eigenvalue_steps("Time constants", given.system)
+    board, system, _ = eigenvalue_steps("Time constants", given.system)
     rule = named(
         r"\tau = -T/\mathrm{ln}|\lambda|" if board.discrete else r"\tau = -1/\mathrm{Re}\,\lambda"
     )
@@ -156,6 +159,7 @@ def time_constants(given: Any, result: Any, working: Working) -> Board:
         "a mode that grows.",
         *(board.define(rf"\tau_{{{i}}}", value) for i, value in enumerate(result, 1)),
     )
+    trace_check(board, system, eigenvalues(system))
     return board
 
 
@@ -210,6 +214,13 @@ def stability(given: Any, result: Any, working: Working) -> Board:
     if symbols_of(exact(system)[0].flat()):
         board, _, field, A, determinant = _matrix("Stability", system)
         determinant_step(board, field, A, determinant)
+        tables = {id(x.factor): x for x in working.all("routh")}.values()
+        columns = {
+            board.polynomial(
+                x.factor
+            ).text: f"{board.polynomial(x.factor)} has {board.value(ImmutableMatrix([x.column]))}"
+            for x in tables
+        }
         mapped = (
             f", after {named('z = (1 + w)/(1 - w)')} maps the disc to the half-plane"
             * board.discrete
@@ -217,6 +228,7 @@ def stability(given: Any, result: Any, working: Working) -> Board:
         needed = ", ".join(f"{board.value(condition)}" for condition in result.conditions)
         board.say(
             f"With symbols, use Routh's table on each factor{mapped}."
+            + f" Down its first column, {' and '.join(columns.values())}." * bool(columns)
             + f" Its roots lie {region} if these are positive: {needed}." * bool(needed)
         )
     else:
@@ -248,4 +260,8 @@ def stability(given: Any, result: Any, working: Working) -> Board:
             f"{verdict[result.bibo]}.",
             board.function("G", board.transfer(transfer_function(system))),
         )
+    if symbols_of(exact(system)[0].flat()):
+        _second_coefficient(board, system, determinant)
+    else:
+        trace_check(board, system, eigenvalues(system))
     return board

@@ -7,6 +7,7 @@ from sympy import ImmutableMatrix, Symbol
 
 from lssc.algebra.field import as_array
 from lssc.algebra.linear import krylov
+from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.ratio import Ratio
 from lssc.algebra.working import Working
 from lssc.display.derivations.bases import jordan_steps, krylov_term
@@ -14,7 +15,7 @@ from lssc.display.derivations.board import Board, require_legible
 from lssc.display.derivations.checks import same_gain
 from lssc.display.derivations.cover_up import Fractions, at_root
 from lssc.display.derivations.recovering import cancel_step, equation_steps, reduction_steps
-from lssc.display.derivations.terms import Term, applied, named, product, total
+from lssc.display.derivations.terms import Term, applied, beside, named, product, total
 from lssc.models.equations import Equation
 from lssc.models.state_space import StateSpace, exact, from_arrays
 from lssc.models.transfer import TransferFunction, ratios
@@ -51,6 +52,19 @@ def state_equations(board: Board, system: StateSpace) -> list[list[Term]]:
             )
             lines.append([named(label(name, ahead), (matrix * column)[i]), total(terms)])
     return lines
+
+
+def _nested(board: Board, rest: Polynomial, den: Polynomial) -> list[Term]:
+    """Return V = (1/s)(b·U − a·V + (1/s)(…)), where V is the output less the feedthrough."""
+    U = named("U", Symbol("U"))
+    V = named("V", board.ratio(Ratio(rest, den)) * U)
+    inner = board.value(0)
+    for power in range(den.degree):
+        b, a = (board.value(den.field.expression(x)) for x in (rest[power], -den[power]))
+        inner = product(
+            [board.value(1) / board.s, total([product([b, U]), product([a, V]), inner])]
+        )
+    return [V, board.ratio(Ratio(rest, den)) * U, inner]
 
 
 def _companion(board: Board, name: Term, note: Any, form: str, layout: str) -> None:
@@ -95,7 +109,8 @@ def _companion(board: Board, name: Term, note: Any, form: str, layout: str) -> N
                 ", numbered from the output back."
                 if layout == "first-column"
                 else ", numbered towards the output."
-            )
+            ),
+            *([_nested(board, rests[0, 0], den)] if single else []),
         )
     else:
         ahead = "later samples" if board.discrete else "derivatives"
@@ -148,8 +163,21 @@ def _modal(board: Board, name: Term, given: Any, G: TransferFunction, working: W
         )
     if any(root.paired for root in fractions.orders):
         sentence += f" A complex pair becomes {_PAIR_BLOCKS[pairs]}."
+    weights = []
+    if fractions.scalar and pairs == "rotation" and given.form != "gilbert":
+        for (root, power), c in fractions.names.items():
+            re, im = root.parts(fractions.residue(root, power)[0, 0])
+            two = board.value(2)
+            weights += [
+                [
+                    beside([-(two * applied("Im", c)), two * applied("Re", c)]),
+                    board.value(ImmutableMatrix([[-2 * im, 2 * re]])),
+                ]
+            ] * root.paired
+    if weights:
+        sentence += f" Its two entries of {named('C')} come from the residue."
     if fractions.orders:
-        board.say(sentence)
+        board.say(sentence, *weights)
 
 
 def _cascade(board: Board, name: Term, sections: list[Ratio]) -> None:

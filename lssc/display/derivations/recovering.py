@@ -34,7 +34,14 @@ def determinant_step(board: Board, field: Field, A: Array, determinant: Polynomi
     shifted, chain = board.shifted(named("A", field.matrix(A)), n), []
     if n == 2:
         a, b, c, d = map(board.value, matrix)
-        chain = [total([product([a, d]), *[-(b * c)] * bool(matrix[0, 1] * matrix[1, 0] != 0)])]
+        chain = [
+            total(
+                [
+                    a**2 if a.tex == d.tex else product([a, d]),
+                    *[-(b * c)] * bool(matrix[0, 1] * matrix[1, 0] != 0),
+                ]
+            )
+        ]
     elif 2 < n <= 4:
         minors = [matrix.minor_submatrix(0, j) for j in range(n)]
         chain = [

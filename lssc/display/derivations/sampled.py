@@ -184,7 +184,7 @@ def discretize(given: Any, result: Any, working: Working) -> Board:
         )
         board.say(
             f"Take the change over one period as the period times {_AREAS[method]}. For a "
-            f"derivative that means replacing {board.s} by {rule}. Then clear the fractions.",
+            f"derivative that means replacing {board.s} by {rule}. Then collect the powers.",
             [Gd[0], at(G[1], s, rule), Gd[1]],
         )
     elif method == "matched":

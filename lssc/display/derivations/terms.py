@@ -43,10 +43,16 @@ def _plain(label: str) -> str:
     label = re.sub(r"\\dot\{(\w)\}(_\{?\d+\}?)?", lambda m: m[1] + (m[2] or "") + "'", label)
     label = re.sub(r"\\hat\{(\w)\}", "\\1\u0302", label)
     label = (
-        re.sub(r"\\math\w+", "", label).replace(r"\,", " ").replace("^+", "⁺").replace("^-", "⁻")
+        re.sub(r"\\math\w+", "", label)
+        .replace(r"\,", " ")
+        .replace("^*", "*")
+        .replace("^+", "⁺")
+        .replace("^-", "⁻")
     )
     label = re.sub(r"\^\{(.+?)\}", r"^(\1)", label)
-    return re.sub(r"[_{}\\]", "", re.sub(r"\\([A-Za-z]+) ?", lambda m: _SIGNS[m[1]], label))
+    return re.sub(
+        r"[_{}\\]", "", re.sub(r"\\([A-Za-z]+)(?: (?=\w))?", lambda m: _SIGNS[m[1]], label)
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,7 +39,7 @@ def _meaning(term, point):
         inner, variable, where = operands
         # Taken just beside the point, so that a factor which cancels there does no harm.
         exactly = variable.name == "k"
-        place = where.operands[0] if exactly else meaning(where, point) + NEAR
+        place = where.operands[0].subs("k", point["k"]) if exactly else meaning(where, point) + NEAR
         return meaning(inner, point | {variable.name: place})
     if kind == "derivative":
         inner, variable, order = operands
@@ -78,6 +78,7 @@ def _meaning(term, point):
             "adj": lambda: square.adjugate() if square.rows > 1 else sp.S.One,
             "rank": lambda: sp.Integer(_rank(square)),
             "Re": lambda: square.applyfunc(sp.re),
+            "Im": lambda: square.applyfunc(sp.im),
             "row": lambda: sp.Matrix.hstack(*map(_matrix, values)),
             "column": lambda: sp.Matrix.vstack(*map(_matrix, values)),
         }[kind]()
@@ -115,8 +116,8 @@ def agree(a, b):
 def holds(line):
     """Say whether a displayed line is true."""
     for point in POINTS:
-        if line.relation == "↔":
-            F, f = line.terms
+        if line.relation in "↔→":
+            F, f = line.terms[:: 1 if line.relation == "↔" else -1]
             forward = lssc.z_transform if "z" in F.text else lssc.laplace_transform
             signal = f.operands[0]
             forward = lssc.z_transform if signal.has(sp.KroneckerDelta) else forward
