@@ -37,9 +37,11 @@ def _mathml(tex: str, inline: bool) -> str:
     # ziamath would print a row's extra height as text, and it has no bold 1.
     tex = re.sub(r"\\\\\[\w+\]", r"\\\\", tex)
     tex = tex.replace(r"\mathbf{1}", "\N{MATHEMATICAL BOLD DIGIT ONE}")
-    # Ungrouped, a row vector's brackets stretch to the height of the matrix beside it.
-    tex = tex.replace(r"\begin{bmatrix}", r"{\begin{bmatrix}")
-    tex = tex.replace(r"\end{bmatrix}", r"\end{bmatrix}}")
+    # Ungrouped, a row vector's brackets stretch to the height of the matrix beside it. A group
+    # doubles ziamath's work, so a matrix that stands alone gets none.
+    if tex.count(r"\begin{bmatrix}") > 1:
+        tex = tex.replace(r"\begin{bmatrix}", r"{\begin{bmatrix}")
+        tex = tex.replace(r"\end{bmatrix}", r"\end{bmatrix}}")
     # At its own spacing, the matrix [4 1] reads as 41.
     return str(tex2mml(tex, inline)).replace("<mtable>", '<mtable columnspacing="0.8em">')
 
