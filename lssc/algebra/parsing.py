@@ -13,9 +13,11 @@ from sympy import Add, Expr, Function, Mul, Pow, Rational, S, Symbol
 
 from lssc.algebra.symbols import k, t
 from lssc.algebra.tokens import FUNCTIONS, GREEK, Token, tokenize, unreadable
-from lssc.errors import LsscValueError, TooLargeError
+from lssc.errors import LsscError, LsscValueError, TooLargeError
 
+_TOKENS = 4000
 _DEPTH = 40
+_ORDER = 99
 _WEIGHT = 12_000
 _EXPONENT = 1000
 _ARGUMENT = 10**4
@@ -31,6 +33,13 @@ _PLAIN: dict[str, Callable[[Expr], Expr]] = {
 }
 
 
+def _size(number: Expr) -> float:
+    """Return the modulus, or infinity for a number that has none."""
+    value = number if number.is_Rational else number.evalf(5)
+    parts = value.as_real_imag()
+    return math.hypot(*map(float, parts)) if all(x.is_Number for x in parts) else math.inf
+
+
 class _Node(NamedTuple):
     value: Expr
     weight: float
@@ -42,6 +51,7 @@ class _Parser:
         self.text, self.variable, self.signals, self.keep = text, variable, signals, keep
         self.tokens = tokenize(text, [*filter(None, [variable]), *signals])
         self.position = self.depth = 0
+        self.limit(len(self.tokens), _TOKENS, "its length")
 
     @property
     def ahead(self) -> Token:
@@ -157,8 +167,10 @@ class _Parser:
         if base.value == 0 and power.is_negative:
             raise self.fail("it divides by zero.")
         sizes = [power] if power.is_number else power.atoms(Rational)
-        size = float(max((abs(x.evalf(5)) for x in sizes if x.is_finite), default=1))
+        size = max((_size(x) for x in sizes if x.is_finite), default=1.0)
         self.limit(size, _EXPONENT, "an exponent")
+        if base.value == 0 and power.is_number and not power.is_nonnegative:
+            raise self.fail("it has no finite value.")
         weight = max(base.weight, 1) * max(size, 1) + (0 if power.is_Integer else exponent.weight)
         self.limit(weight, _WEIGHT if power.is_Integer else _WEIGHT / 8, "a power")
         if power.is_Rational:
@@ -227,6 +239,7 @@ class _Parser:
         order = 0
         while self.take("'"):
             order += 1
+        self.limit(order, _ORDER, "the order of a derivative")
         return order
 
     def signal(self, name: str) -> _Node:
@@ -251,7 +264,7 @@ class _Parser:
         if name in _PLAIN and len(nodes) == 1:
             if name in _BOUNDED:
                 constant = values[0].as_independent(*values[0].free_symbols, as_Add=True)[0]
-                size = float(abs(constant.evalf(5))) if constant.is_number else 0
+                size = _size(constant) if constant.is_number else 0
                 self.limit(size, _ARGUMENT, f"the argument of {name}")
                 weight = weight * max(size, 1) if values[0].has(sympy.log) else weight
                 self.limit(weight, _WEIGHT, f"the argument of {name}")
@@ -293,4 +306,10 @@ def parse(
     >>> parse("2s² − 0.5(s+1)", "s")
     2*s**2 - s/2 - 1/2
     """
-    return _Parser(text, variable, signals, keep).whole()
+    try:
+        return _Parser(text, variable, signals, keep).whole()
+    except LsscError:
+        raise
+    except (ArithmeticError, TypeError, ValueError):
+        # SymPy raises these on meaningless mathematics, such as comparing a complex number.
+        raise unreadable(text, "it has no value that can be worked with.") from None

@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from lssc.algebra.field import Array
+from lssc.check.forms import has_form
 from lssc.check.precision import LAST_PLACE, NOISE, unit
 
 Model = Sequence[Array]
@@ -167,7 +168,10 @@ class Comparison:
 
     @cached_property
     def _largest_usual(self) -> Array:
-        found = np.max([self.usual, *(sensitivity(m, self.at) for m in self.natural())], axis=0)
+        others = (sensitivity(model, self.at) for model in self.natural())
+        return self._in_any_channel(np.max([self.usual, *others], axis=0))
+
+    def _in_any_channel(self, found: Array) -> Array:
         # In a dense basis, rounding in one channel leaks into a channel that is exactly zero.
         width = self.truth[3].size
         result: Array = found.reshape(-1, width).max(axis=1).repeat(width)
@@ -177,6 +181,13 @@ class Comparison:
         if (sizes <= share * self.usual + self.noise).all():
             return True
         return bool((sizes <= share * self._largest_usual + self.noise).all())
+
+    def _is_sensible(self) -> bool:
+        """Large residues make a modal form touchy, which excuses no other basis for being so."""
+        if any(has_form(list(self.answer), form, None, None) for form in ("parallel", "cascade")):
+            return self._within(self.own, _SENSIBLE_BASIS)
+        most = _SENSIBLE_BASIS * self._in_any_channel(self.usual) + self.noise
+        return bool((self.own <= most).all())
 
     def _is_reachable(self, written: Array, kept: int, fixed: Array) -> bool:
         radii = _radii(self.answer, written, kept)
@@ -209,7 +220,7 @@ class Comparison:
             if kept == digits:
                 return False
         return (
-            self._is_reachable(written, digits, fixed)
-            and self._within(self.own, _SENSIBLE_BASIS)
+            self._is_sensible()
+            and self._is_reachable(written, digits, fixed)
             and self._within(self.error, last)
         )

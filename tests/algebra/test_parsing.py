@@ -1,4 +1,5 @@
 import random
+import time
 
 import pytest
 import sympy as sp
@@ -7,6 +8,7 @@ import lssc
 from lssc import k, s, t
 from lssc.algebra.parsing import parse
 from lssc.algebra.reading import Reader
+from lssc.algebra.tokens import listed_cells, spaced_products
 from lssc.errors import TooLargeError
 
 a, b, m, T, omega = sp.symbols("a b m T omega")
@@ -118,6 +120,33 @@ def test_fuzzed_text_is_read_or_refused():
             outcomes.append(None)
     assert set(outcomes) == {True, None}
     assert outcomes.count(True) > 300
+
+
+def test_fuzzed_trees_are_read_or_refused_quickly():
+    dice, outcomes = random.Random(2), set()
+    functions = ["exp", "sin", "cosh", "tan", "sqrt", "log", "abs", "step", "delta", "asin"]
+
+    def grown(depth):
+        if depth == 0:
+            return dice.choice(["t", "0", "1", "2", "0.5", "999", "1e-99", "1e99", "j", "pi"])
+        if dice.random() < 0.35:
+            return f"{dice.choice(functions)}({grown(depth - 1)})"
+        return f"({grown(depth - 1)}){dice.choice('+-*/^')}({grown(dice.randrange(depth))})"
+
+    for _ in range(400):
+        text, start = grown(dice.randint(1, 5)), time.thread_time()
+        try:
+            outcomes.add(isinstance(parse(text, "t"), sp.Expr))
+        except lssc.LsscError:
+            outcomes.add(None)
+        assert time.thread_time() - start < 2, text
+    assert outcomes == {True, None}
+
+
+def test_reads_lists_of_roots_and_glued_parameters():
+    assert listed_cells("{-1, -2 ± 3j}") == ["-1", "-2 + 3j", "-2 - 3j"]
+    assert listed_cells("(1 + j) (1 - j)") == ["(1 + j)", "(1 - j)"]
+    assert spaced_products("exp(-aT)/as", {"a", "T", "s"}, "s") == "exp(-a T)/as"
 
 
 def test_random_arithmetic_has_pythons_value():

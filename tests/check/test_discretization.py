@@ -57,6 +57,7 @@ def test_a_symbolic_period():
             (np.exp(A * T), np.linalg.solve(A, (np.exp(A * T) - np.eye(2)) @ B)),
             "entrywise-exponential",
         ),
+        ((Ad - np.eye(2), Bd), "identity-forgotten"),
         ((expm(A), Bd), "period-forgotten"),
         (signal.cont2discrete((A, B, C, D), T, "bilinear")[:4], "other-method"),
         ((Ad, Bd * [[-1], [1]]), None),

@@ -154,6 +154,12 @@ def test_a_touchy_basis_hides_nothing():
     assert not realization(rounded(mistaken), G)
 
 
+def test_large_residues_excuse_no_touchy_basis():
+    A = [[-0.9, -0.03, -0.36, 0], [0, 0, 1, 0], [2 / 3, 0, 0, 0], [-72, 0.6, -148.8, 0]]
+    given = lssc.tf([-2, 1, -5, 4, -5], [1, 0.9, 0.24, 0.02, 0], 1)
+    assert not realization((A, [0.5, 0, 0, 40], [405.656, -587.88, -13.56, -5], -2), given)
+
+
 def test_symbols_and_several_channels():
     m = sp.Symbol("m", positive=True)
     spring = "1/(ms^2 + bs + k)"
