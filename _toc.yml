@@ -8,6 +8,8 @@ parts:
     chapters:
       - file: book/manual/students
       - file: book/manual/instructors
+      - file: book/manual/checking
+      - file: book/manual/authoring
       - file: book/manual/library
       - file: book/manual/display
       - file: book/manual/contributing

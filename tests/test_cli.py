@@ -8,14 +8,17 @@ import pytest
 from rich.console import Console
 
 from lssc.cli import main, score_table
+from lssc.course.composing import new_assignment
+from lssc.course.folders import open_course
 from lssc.course.results import Mark, Result
+from lssc.problems import catalogue
 
 
 def test_demo_prints_scores_and_hints(demo):
-    assert re.search(r"right\W+20/20", demo.output)
-    assert re.search(r"other-basis\W+20/20", demo.output)
-    assert re.search(r"blank\W+0/20", demo.output)
-    assert re.search(r"sampling\W+[\d.]+/4.*\n.*Euler", demo.output)
+    assert re.search(r"right\W+24/24", demo.output)
+    assert re.search(r"other-basis\W+24/24", demo.output)
+    assert re.search(r"blank\W+0/24", demo.output)
+    assert re.search(r"observable-form\W+[\d.]+/4.*\n.*divide", demo.output)
 
 
 def test_demo_says_where_its_files_are(demo):
@@ -32,6 +35,7 @@ def test_demo_says_where_its_files_are(demo):
         ("demo", "jupyter_book", "all"),
         ("book", "typer", "book"),
         ("book", "jupyter_book", "book"),
+        ("validate", "nbgrader", "course"),
         ("--help", "typer", "all"),
     ],
 )
@@ -58,7 +62,9 @@ def test_help_lists_the_commands(capsys):
     with pytest.raises(SystemExit) as stopped:
         main(["--help"])
     assert stopped.value.code == 0
-    assert {"demo", "book"} <= set(re.findall(r"\w+", capsys.readouterr().out))
+    assert {"demo", "book", "init", "problems", "new", "validate", "release"} <= set(
+        re.findall(r"\w+", capsys.readouterr().out)
+    )
 
 
 def test_students_text_is_inert_in_the_table():
@@ -69,3 +75,20 @@ def test_students_text_is_inert_in_the_table():
     assert hints[0] in screen.getvalue()
     assert "[red]s1" in screen.getvalue()
     assert "\x1b" not in screen.getvalue()
+
+
+def test_problems_lists_the_whole_catalogue(capsys):
+    with pytest.raises(SystemExit):
+        main(["problems"])
+    listed = re.findall(r"^  (\S+)", capsys.readouterr().out, re.MULTILINE)
+    assert sorted(listed) == sorted(catalogue())
+
+
+def test_a_faulty_assignment_is_not_released(tmp_path, capsys):
+    (tmp_path / "source").mkdir()
+    path = new_assignment(open_course(tmp_path), "quiz", ["tustin"])
+    path.write_text(path.read_text("utf-8").replace("grade(4)", "grade(5)"), "utf-8")
+    with pytest.raises(SystemExit, match="quiz is not ready to release: 1 fault"):
+        main(["release", "quiz", "--course", str(tmp_path)])
+    assert "Fault: quiz.ipynb, cell 7 (tustin): It ends in `.grade(5)`" in capsys.readouterr().out
+    assert [path.name for path in tmp_path.iterdir()] == ["source"]

@@ -1,88 +1,70 @@
-"""A small class for the demo, whose members each answer the assignment in a different way."""
+"""A small class for the demo, whose members each answer their own variants in a different way."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from nbgrader.utils import is_solution
+from sympy import Matrix, diag
 
-ASSIGNMENT = "realizations"
+from lssc.course.cells import STUDENT_ID
+from lssc.problems import Variant, get
 
-# All right, and none equal to the model solution.
-_OTHER_BASIS = {
-    "controllable-answer": """\
-# The states in the opposite order, as MATLAB and SciPy have them.
-A1 = [[-4, -7, -3], [1, 0, 0], [0, 1, 0]]
-B1 = [[1], [0], [0]]
-C1 = [[0, 2, 5]]
-D1 = 0""",
-    "observable-answer": """\
-A2 = "[-3 1; -4 0]"
-B2 = "[5; -3]"
-C2 = "[1 0]"
-D2 = 2""",
-    "jordan-answer": """\
-# The simple pole first, with its residue in B.
-A3 = [[-5, 0, 0], [0, -2, 1], [0, 0, -2]]
-B3 = [[2], [0], [1]]
-C3 = [[1, 3, -1]]
-D3 = 0""",
-    "filter-answer": """\
-import numpy as np
+ASSIGNMENT = "ps2-realizations"
 
-P = np.array([[1, 2], [-1, 1]])
-A4 = np.linalg.inv(P) @ [[0, 1], [0.48, 0.2]] @ P
-B4 = np.linalg.inv(P) @ [[0], [1]]
-C4 = [[0.96, 1.4]] @ P
-D4 = 2""",
-    "sampling-answer": """\
-Ad = [[1, 0.1967], [0, 0.6065]]
-Bd = [[0.07990], [0.5902]]
-Cd = [[1, 0]]
-Dd = 0""",
+# The assignment's questions in order, each with the slip that one student makes in it.
+_SLIPS = {
+    "controllable-form": "denominator-sign",
+    "observable-form": "feedthrough-not-divided-out",
+    "modal-form": "pole-signs",
+    "jordan-form": "jordan-residues-reversed",
+    "complex-poles": None,
+    "filter-realization": None,
 }
 
-# In order: the last row's signs; D not divided out; the residues reversed; none; Euler's rule.
-_MISTAKES = {
-    "controllable-answer": """\
-A1 = [[0, 1, 0], [0, 0, 1], [3, 7, 4]]
-B1 = [[0], [0], [1]]
-C1 = [[5, 2, 0]]
-D1 = 0""",
-    "observable-answer": """\
-A2 = [[0, -4], [1, -3]]
-B2 = [[5], [11]]
-C2 = [[0, 1]]
-D2 = 2""",
-    "jordan-answer": """\
-A3 = [[-2, 1, 0], [0, -2, 0], [0, 0, -5]]
-B3 = [[0], [1], [1]]
-C3 = [[-1, 3, 2]]
-D3 = 0""",
-    "filter-answer": """\
-A4 = [[0, 0.48], [1, 0.2]]
-B4 = [[0.96], [1.4]]
-C4 = [[0, 1]]
-D4 = 2""",
-    "sampling-answer": """\
-Ad = [[1, 0.25], [0, 0.5]]
-Bd = [[0], [0.75]]
-Cd = [[1, 0]]
-Dd = 0""",
+
+def _in_another_basis(question: Variant) -> Sequence[Any]:
+    """Change the state as far as the form that was asked for allows."""
+    A, B, C, D = question.model_answer()
+    if question.problem.name == "filter-realization":
+        P = Matrix([[1, 2], [-1, 1]])
+    elif question.problem.name in ("jordan-form", "complex-poles"):
+        P = diag(*[2] * A.rows)
+    else:
+        P = Matrix.eye(A.rows)[::-1, :]
+    return P.inv() * A * P, P.inv() * B, C * P, D
+
+
+def _with_a_slip(question: Variant) -> Sequence[Any]:
+    slip = _SLIPS[question.problem.name]
+    return dict(question.wrong_answers())[slip] if slip else question.model_answer()
+
+
+_STUDENTS: dict[str, Callable[[Variant], Sequence[Any]] | None] = {
+    "right": Variant.model_answer,
+    "other-basis": _in_another_basis,
+    "mistakes": _with_a_slip,
+    "blank": None,
 }
 
 
 def submit_sample_class(course: Path) -> list[str]:
     """Hand in the released assignment for each sample student, and return their ids."""
-    students = {
-        "right": model_answers(course, ASSIGNMENT),
-        "other-basis": _OTHER_BASIS,
-        "mistakes": _MISTAKES,
-        "blank": {},
-    }
-    for student, answers in students.items():
+    for student, solve in _STUDENTS.items():
+        answers = {"student-id": f'{STUDENT_ID} = "{student}"'}
+        for number, name in enumerate(_SLIPS, 1):
+            if solve:
+                question = get(name).draw(student, ASSIGNMENT, suffix=str(number))
+                lines = map(_typed, question.answers, solve(question))
+                answers[f"{name}-answer"] = "\n".join(lines)
         submit(course, ASSIGNMENT, student, answers)
-    return list(students)
+    return list(_STUDENTS)
+
+
+def _typed(name: str, matrix: Any) -> str:
+    rows = [[int(x) if x.is_Integer else str(x) for x in row] for row in Matrix(matrix).tolist()]
+    return f"{name} = {rows}"
 
 
 def model_answers(course: Path, assignment: str) -> dict[str, str]:

@@ -6,13 +6,14 @@ from lssc.course.results import read_result
 
 
 def marks(demo, student):
-    result = read_result(demo.course, "realizations", student)
+    result = read_result(demo.course, "ps2-realizations", student)
     return {mark.question: mark for mark in result.marks}
 
 
 @pytest.mark.parametrize(("student", "score"), [("right", 4), ("other-basis", 4), ("blank", 0)])
 def test_scores(demo, student, score):
-    questions = ["controllable", "observable", "jordan", "filter", "sampling"]
+    questions = [f"{form}-form" for form in ("controllable", "observable", "modal", "jordan")]
+    questions += ["complex-poles", "filter-realization"]
     scores = [(name, mark.score, mark.points) for name, mark in marks(demo, student).items()]
     assert scores == [(name, score, 4) for name in questions]
 
@@ -26,10 +27,10 @@ def test_a_blank_answer_gets_a_hint_and_not_an_error(demo):
 @pytest.mark.parametrize(
     ("question", "word"),
     [
-        ("controllable", "sign"),
-        ("observable", "divide"),
-        ("jordan", "reverse"),
-        ("sampling", "Euler"),
+        ("controllable-form", "sign"),
+        ("observable-form", "divide"),
+        ("jordan-form", "reverse"),
+        ("modal-form", "sign"),
     ],
 )
 def test_a_typical_mistake_loses_marks_and_is_named(demo, question, word):
@@ -39,11 +40,11 @@ def test_a_typical_mistake_loses_marks_and_is_named(demo, question, word):
 
 
 def test_a_partly_right_answer_earns_part_marks(demo):
-    assert 0 < marks(demo, "mistakes")["observable"].score < 4
+    assert 0 < marks(demo, "mistakes")["observable-form"].score < 4
 
 
 def test_mistakes_do_not_spoil_a_right_answer(demo):
-    assert marks(demo, "mistakes")["filter"].score == 4
+    assert marks(demo, "mistakes")["filter-realization"].score == 4
 
 
 def test_every_run_gets_a_new_folder_and_leaves_the_rest_alone(tmp_path):

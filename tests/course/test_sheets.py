@@ -18,11 +18,11 @@ def marked_cell(source, *outputs):
 
 def test_a_sheet_shows_questions_scores_and_hints_offline(demo, tab):
     page = tab.page
-    page.goto((demo.course / "feedback/mistakes/realizations/realizations.html").as_uri())
-    assert page.locator("h2").count() == page.locator(".mark").count() == 5
-    assert "Euler" in page.inner_text("#sampling")
-    assert page.inner_text("#filter").startswith("4 / 4")
-    assert page.locator(".math.block img").count() >= 5
+    page.goto((demo.course / "feedback/mistakes/ps2-realizations/ps2-realizations.html").as_uri())
+    assert page.locator("h2").count() == page.locator(".mark").count() == 6
+    assert "divide" in page.inner_text("#observable-form")
+    assert page.inner_text("#filter-realization").startswith("4 / 4")
+    assert page.locator(".math.block img").count() >= 6
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
     assert page.locator(".math code").count() == 0
     assert "$" not in page.inner_text("body")
@@ -70,3 +70,10 @@ def test_mathematics_that_cannot_be_set_is_shown_as_typed(tex):
 def test_a_late_penalty_is_explained():
     assert "late penalty of 2" in sheet_of(late_penalty=2)
     assert "late penalty" not in sheet_of()
+
+
+def test_a_plot_is_shown_only_if_it_is_plain_png_data():
+    plots = [new_output("display_data", {"image/png": data}) for data in ("AAAA\n", '"><script>')]
+    html = sheet_of(new_code_cell("plot()", outputs=plots))
+    assert html.count("<img") == 1
+    assert 'src="data:image/png;base64,AAAA"' in html

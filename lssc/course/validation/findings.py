@@ -1,8 +1,10 @@
 """What validation has to say about a cell or a file."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from nbformat import NotebookNode
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
 
 
 @dataclass(frozen=True)
@@ -17,13 +19,13 @@ class Finding:
         return f"{self.place}: {self.message}"
 
 
-def label(cell: NotebookNode) -> str:
+def label(cell: "NotebookNode") -> str:
     """Return the nbgrader id of `cell`, or "" if it has none."""
     marks = cell.metadata.get("nbgrader")
     return str(marks.get("grade_id") or "") if isinstance(marks, dict) else ""
 
 
-def cell_place(notebook: str, number: int, cell: NotebookNode) -> str:
+def cell_place(notebook: str, number: int, cell: "NotebookNode") -> str:
     """Name a cell by its position, counted from 1, and by its nbgrader id or its first words.
 
     Examples

@@ -1,10 +1,18 @@
-"""The marks that stock nbgrader gives a test cell for its outputs."""
+"""The marks that stock nbgrader gives a test cell for its outputs.
+
+The rule is restated here because importing nbgrader would take most of a worker's time to start.
+"""
 
 import re
 from dataclasses import dataclass
 
-from nbformat import NotebookNode, from_dict
-from nbgrader.utils import determine_grade
+
+@dataclass
+class Output:
+    """One output of a cell: its "stdout", "stderr", "error" or last "value", as text."""
+
+    kind: str
+    text: str
 
 
 @dataclass(frozen=True)
@@ -20,37 +28,38 @@ class Outcome:
     """Why nbgrader would misread its last value, or ""."""
 
 
-def outcome_of(outputs: list[NotebookNode], points: float, ignored: str) -> Outcome:
+def outcome_of(outputs: list[Output], points: float, ignored: str) -> Outcome:
     """Mark a cell worth `points`. Standard error that matches `ignored` does not count."""
     kept = [
-        output
-        for output in outputs
-        if not (ignored and output.get("name") == "stderr" and re.search(ignored, output.text))
+        x for x in outputs if not (ignored and x.kind == "stderr" and re.search(ignored, x.text))
     ]
-    errors = [f"{x.ename}: {x.evalue}".removesuffix(": ") for x in kept if "ename" in x]
-    written = [
-        f"it wrote to stderr, for which nbgrader gives 0: {x.text}"
-        if x.name == "stderr"
-        else x.text
-        for x in kept
-        if x.output_type == "stream"
-    ]
+    errors = [x.text for x in kept if x.kind == "error"]
+    lead = {"stdout": "", "stderr": "it wrote to stderr, for which nbgrader gives 0: "}
+    written = [lead[x.kind] + x.text for x in kept if x.kind in lead]
     said = " ".join(" ".join(errors or written).split())[:400]
-    values = [x.data.get("text/plain", "") for x in kept if x.output_type == "execute_result"]
-    marks = {"nbgrader": {"grade": True, "points": points}}
-    cell = from_dict({"cell_type": "code", "metadata": marks, "outputs": kept})
+    trap = next((_trap(x.text, points) for x in kept if x.kind == "value"), "")
+    return Outcome(_score(kept, points), said if errors else "", said, trap)
+
+
+def _score(outputs: list[Output], points: float) -> float:
+    deciding = next((output for output in outputs if output.kind != "stdout"), None)
+    if deciding is None:
+        return points
+    if deciding.kind != "value":
+        return 0.0
+    number = _number(deciding.text)
+    return number if number >= 0 else points
+
+
+def _number(value: str) -> float:
     try:
-        score = determine_grade(cell)[0] or 0.0
-    except (ValueError, KeyError):  # the trap says why
-        score = 0.0
-    return Outcome(score, said if errors else "", said, _trap(values[0], points) if values else "")
+        return float(value)
+    except ValueError:
+        return -1
 
 
 def _trap(value: str, points: float) -> str:
-    try:
-        number = float(value)
-    except ValueError:
-        number = -1
+    number = _number(value)
     if number > points:
         return f"It ends in {value}, more than its {points:g} points, which stops nbgrader."
     if number >= 0:

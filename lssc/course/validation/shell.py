@@ -10,8 +10,9 @@ import numpy as np
 from IPython.core.displayhook import DisplayHook
 from IPython.core.displaypub import DisplayPublisher
 from IPython.core.interactiveshell import InteractiveShell
-from nbformat import NotebookNode
 from traitlets.config import Config
+
+from lssc.course.validation.scoring import Output
 
 _LONGEST = 4000
 _MUTABLE = (list, dict, set, np.ndarray)
@@ -22,13 +23,13 @@ Variables = dict[str, Any]
 class _Stream(io.TextIOBase):
     encoding = "utf-8"
 
-    def __init__(self, name: str, outputs: list[NotebookNode]) -> None:
+    def __init__(self, name: str, outputs: list[Output]) -> None:
         self._name, self._outputs = name, outputs
-        self._output: NotebookNode | None = None
+        self._output: Output | None = None
 
     def write(self, text: str) -> int:
         if text and self._output is None:
-            self._output = NotebookNode(output_type="stream", name=self._name, text="")
+            self._output = Output(self._name, "")
             self._outputs.append(self._output)
         if self._output is not None and len(self._output.text) < _LONGEST:
             self._output.text += text[:_LONGEST]
@@ -42,7 +43,7 @@ class _Results(DisplayHook):
         """A notebook has no prompt in its outputs."""
 
     def write_format_data(self, format_dict: Any, md_dict: Any = None) -> None:
-        self.shell.outputs.append(NotebookNode(output_type="execute_result", data=format_dict))
+        self.shell.outputs.append(Output("value", format_dict.get("text/plain", "")))
 
     def update_user_ns(self, result: Any) -> None:
         """Keep no `Out` history, which would grow with every variant."""
@@ -59,10 +60,10 @@ class _Displays(DisplayPublisher):
 class Shell(InteractiveShell):
     """IPython with no terminal, whose variables can be saved and put back."""
 
-    outputs: list[NotebookNode]
+    outputs: list[Output]
     display_formatter: Any
 
-    def run(self, code: str) -> list[NotebookNode]:
+    def run(self, code: str) -> list[Output]:
         """Run one cell, and return its outputs."""
         self.outputs = []
         with (
@@ -72,7 +73,7 @@ class Shell(InteractiveShell):
             result = self.run_cell(code)
         # IPython keeps a copy of all output even when it stores no history.
         getattr(self.history_manager, "outputs", {}).clear()
-        if not result.success and not any(x.output_type == "error" for x in self.outputs):
+        if not result.success and not any(x.kind == "error" for x in self.outputs):
             self._record(result.error_before_exec or result.error_in_exec)
         return self.outputs
 
@@ -103,7 +104,7 @@ class Shell(InteractiveShell):
 
     def _record(self, error: BaseException | None) -> None:
         name, message = type(error).__name__, str(error)[:_LONGEST]
-        self.outputs.append(NotebookNode(output_type="error", ename=name, evalue=message))
+        self.outputs.append(Output("error", f"{name}: {message}".removesuffix(": ")))
 
     def showtraceback(self, exc_tuple: Any = None, *arguments: Any, **options: Any) -> None:
         # Formatting a traceback takes longer than most cells do.
