@@ -62,4 +62,6 @@ def _plots(cell: NotebookNode) -> list[str]:
 def _shown(cell: NotebookNode) -> str:
     """Return the Markdown that a locked cell displayed, which is how a variant is stated."""
     text = "\n\n".join(_data(cell, "text/markdown")) if is_locked(cell) else ""
-    return _PICTURE.sub("*(The picture is in your notebook.)*", text[:_LARGEST_PLOT])[:_LONGEST]
+    # What follows the question is how to type its answer.
+    question = text[:_LARGEST_PLOT].partition("**Your answer**")[0]
+    return _PICTURE.sub("*(The picture is in your notebook.)*\n\n", question)[:_LONGEST]
