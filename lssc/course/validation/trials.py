@@ -9,7 +9,7 @@ from lssc.course.validation.scoring import Outcome, outcome_of
 from lssc.course.validation.script import Cell, Question, questions_of
 from lssc.course.validation.shell import Shell, Variables
 from lssc.course.validation.steering import Steering
-from lssc.course.validation.syntax import names_read
+from lssc.course.validation.syntax import names_read, names_set
 from lssc.course.validation.wrongs import altered_answers, known_mistakes
 
 _STUDENTS = ("s1", "s2")
@@ -59,14 +59,17 @@ class Trials:
             if not self._run_models(question.work):
                 return  # later failures would only be echoes of this one
             answered = self._shell.saved()
-            self._answers[number] = {
+            answer = {
                 name: value
                 for name, value in answered.items()
                 if name not in blank or not _alike(value, blank[name])
             }
+            # An answer may set a name just as an earlier one did, as `import numpy as np` does.
+            own = {name for cell in question.work for name in names_set(cell.model)}
+            self._answers[number] = answer | {x: answered[x] for x in own & answered.keys()}
             if self._try_right(question):
                 marked = self._shell.saved()
-                self._try_wrong(question, answered, self._answers[number])
+                self._try_wrong(question, answered, answer)
                 self._shell.restore(marked)
 
     def _among_blanks(self) -> None:
