@@ -181,6 +181,8 @@ def partial_fractions(dice, right) -> Case:
     terms, mine, slip, _ = drawn(dice, right, False)
     if not right and dice.random() < 0.3:
         mine, slip = [x._replace(p=-x.p) for x in terms], "pole-signs"
+        if sorted(mine) == sorted(terms):
+            return partial_fractions(dice, right)
     answer, G = sum_text(mine, "s", precision(dice), dice), lssc.tf(*polynomials(terms))
     check = lssc.check.partial_fractions
     return Case("sum", check, answer, (G,), {}, _values(mine), _values(terms), slip)

@@ -90,6 +90,8 @@ class Constants:
         # SymPy multiplies and divides rounded numbers on sight, which hides that they were.
         if count == EXACT:
             merged = abs(x.p) > 1 and 3 * 10 ** (digits - 2) < max(abs(x.p), x.q) < 100**digits
+            odd = x.q // math.gcd(x.q, 10 ** x.q.bit_length()) if merged else 1
+            merged = merged and any(figures(x * odd * m) <= digits for m in (1, 2, 4, 5))
         else:
             factors = (y for y in self.long[:_MOST_FACTORS] if y and self.written[y] <= digits)
             merged = any(figures(x / y) <= digits for y in factors)

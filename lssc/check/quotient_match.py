@@ -16,7 +16,7 @@ from lssc.check import quotients as q
 from lssc.check.constants import Constants
 from lssc.check.mode_match import Fault
 from lssc.check.near import ONE, ZERO, Near, agrees, largest
-from lssc.check.precision import NOISE, Point
+from lssc.check.precision import Point, unit
 from lssc.check.quotients import Factors, Fraction, Poly
 from lssc.theory.inversion import delayed_ratios, split_delays
 
@@ -100,7 +100,8 @@ def _has_common_factor(num: Poly, den: Poly, truth: Part, digits: int) -> bool:
     ]
     values, matrix = _doubles(given), np.array(shifts).T
     most = 3 * 10.0 ** (1 - digits) * np.abs(values)
-    allowed = np.minimum([abs(c.slack) for c in given], most) + NOISE * np.abs(values)
+    # A coefficient that looks whole may have been rounded too.
+    allowed = np.clip([abs(c.slack) for c in given], unit(values, digits) / 2, most)
     allowed += 1e-14 * np.abs(values).max()
     factor = np.linalg.lstsq(matrix / allowed[:, None], values / allowed, rcond=1e-18)[0]
     return bool((np.abs(matrix @ factor - values) <= 2 * allowed).all())
@@ -108,8 +109,10 @@ def _has_common_factor(num: Poly, den: Poly, truth: Part, digits: int) -> bool:
 
 def _single_fault(given: Fraction, truth: Part, digits: int) -> Fault | None:
     order, lowest = len(truth.den) - 1, q.reduced(given)
-    given = lowest if q.degree(lowest.bottom) >= order else given
-    num, den = q.expanded(given.top, given.gain), q.expanded(given.bottom)
+    written, given = given, lowest if q.degree(lowest.bottom) >= order else given
+    # Scaling a factor to lead with 1 spreads the slack of its first coefficient over the others.
+    above = written if q.degree(written.bottom) == q.degree(given.bottom) else given
+    num, den = q.expanded(above.top, above.gain), q.expanded(given.bottom)
     if len(den) > order + 1:
         return None if _has_common_factor(num, den, truth, digits) else _POLES
     if len(den) <= order:
