@@ -24,6 +24,7 @@ from lssc.theory.realizing import as_state_space
 from lssc.theory.recovery import as_model
 
 _WEIGHTS = (0.4, 0.4, 0.05, 0.05)
+_SAME_BASIS = 0.02
 Wrong = Iterator[StateSpace]
 
 
@@ -128,6 +129,16 @@ def _is_equivalent(answer: StateSpace, target: Target) -> bool | None:
     return False
 
 
+def _keeps_the_basis(answer: StateSpace, target: Target, same: list[bool]) -> bool:
+    """Say whether the basis is the given one, where a small error cannot pass for another basis."""
+    if same[0]:
+        return same[2] or (same[1] and target.minimal.order == target.system.order)
+    if not (same[1] and same[2]):
+        return False
+    mine, wanted = (numbers_of(x, target.points[0])[0] for x in (answer, target.system))
+    return bool(abs(mine - wanted).max() < _SAME_BASIS * abs(wanted).max())
+
+
 def _diagnosis(answer: StateSpace, problem: Sampling, target: Target, same: list[bool]) -> Verdict:
     model = numbers_of(answer, target.points[0])
     is_like = target.likeness(model)
@@ -175,8 +186,7 @@ class _Discretization(Task):
         same = [same_matrix(a, b, target.digits) for a, b in pairs]
         if all(same):
             return RIGHT
-        # With Ad and Cd right the basis is the given one, and Bd has no freedom left.
-        met = False if same[0] and same[2] else _is_equivalent(given, target)
+        met = not _keeps_the_basis(given, target, same) and _is_equivalent(given, target)
         if not met and not isinstance(self.model, StateSpace):
             met = target.is_met_by(given)
         if met:

@@ -84,6 +84,12 @@ def test_a_mistake_in_a_hidden_mode_counts():
     assert not discretization((right[0] * [1, 0.5], *right[1:]), hidden, T)
 
 
+def test_a_small_error_in_ad_does_not_pass_for_another_basis():
+    plant, held = lssc.ss("[-5/2 -1/2; -1/2 -5/2]", [-3, -1], "[-3/4 1/4]"), [-0.54849, -0.15502]
+    assert discretization(([[0.53945, -0.067082], [-0.067082, 0.53945]], held), plant, 0.25)
+    assert not discretization(([[0.53945, -0.067082], [-0.067753, 0.53945]], held), plant, 0.25)
+
+
 def test_a_bad_problem_raises():
     with pytest.raises(lssc.LsscError, match="positive"):
         discretization(None, PLANT, 0)
