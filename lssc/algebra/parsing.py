@@ -4,6 +4,7 @@ Text that can be read in two ways, such as 1/2s, is refused rather than guessed 
 """
 
 import math
+import re
 from collections.abc import Callable, Collection
 from decimal import Decimal
 from typing import NamedTuple
@@ -109,7 +110,7 @@ class _Parser:
         """Say whether a factor follows with no sign between."""
         before = self.tokens[self.position - 1]
         if self.ahead.kind == "number":
-            if before.text != ")" and not (before.kind == "name" and self.ahead.spaced):
+            if before.text not in (")", "]") and not (before.kind == "name" and self.ahead.spaced):
                 raise self.fail(f"an operator is missing before {self.ahead.text}.")
             return True
         return self.ahead.kind == "name" or self.ahead.text in ("(", "√")
@@ -194,7 +195,7 @@ class _Parser:
 
     def atom(self) -> _Node:
         token = self.ahead
-        if token.text == "(":
+        if token.text in ("(", "["):
             return self.single()
         if self.take("√"):
             return self.raised(self.power(), _Node(S.Half, 1))
@@ -203,6 +204,8 @@ class _Parser:
         self.position += 1
         if token.kind == "name":
             return self.named(token.text)
+        if token.text == "1" and self.variable in ("t", "k") and self.is_shifted_variable():
+            return self.applied("step", self.bracketed())
         self.limit(len(token.text), 400, "a number")
         self.limit(abs(int(token.text.lower().partition("e")[2] or 0)), 400, "a number")
         value = Rational(*Decimal(token.text).as_integer_ratio())
@@ -230,10 +233,18 @@ class _Parser:
                 raise self.fail(
                     f"{name} is not a known function. For a product write {name}*(...)."
                 )
-            inside = [token.text for token in self.tokens[self.position + 1 : self.position + 3]]
-            if timed and inside == [self.variable, ")"]:
+            lone = [x.text for x in self.tokens[self.position + 1 : self.position + 3]]
+            if self.variable and name != self.variable and lone == [self.variable, ")"]:
+                return self.signal(name)
+            if timed and name in ("f", "g", "r", "x", "y") and self.is_shifted_variable():
                 return self.signal(name)
         return _Node(_CONSTANTS[name] if name in _CONSTANTS else Symbol(name), 2)
+
+    def is_shifted_variable(self) -> bool:
+        """Say whether (t) or (t − 2) follows directly, as the argument of a signal would."""
+        following = "".join(x.text for x in self.tokens[self.position : self.position + 5])
+        shifted = re.match(rf"\({self.variable}([-+][\w.]+)?\)", following)
+        return bool(shifted) and not self.ahead.spaced
 
     def primes(self) -> int:
         order = 0

@@ -66,6 +66,8 @@ def _greek(name: str) -> str:
 
 def _separated(name: str, following: str, variables: Collection[str], text: str) -> list[str]:
     """Read 'bs' as b·s and 'te^' as t·e^, where s or t is the variable."""
+    if name.endswith("_"):
+        raise unreadable(text, f"write the subscript of {name[:-1]} without brackets, as in x_1.")
     if name in FUNCTIONS or name.lower() in GREEK or name in variables or "_" in name:
         return [name]
     endings = FUNCTIONS if following == "(" else {"e"} if following == "^" else set()
@@ -73,7 +75,11 @@ def _separated(name: str, following: str, variables: Collection[str], text: str)
         head = name.removesuffix(ending)
         if head != name and (head in variables or re.fullmatch(r"[A-Za-z]\d*", head)):
             return [head, ending]
+    if re.fullmatch("[a-cw]T", name):
+        return list(name)
     for variable in variables:
+        if variable in ("t", "k") and following == "^" and re.fullmatch(f"{variable}[a-z]", name):
+            return list(name)
         head = name.removesuffix(variable)
         if head != name and (head in GREEK or re.fullmatch(r"[A-Za-z]\d*", head)):
             return [head, variable]

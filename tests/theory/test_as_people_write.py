@@ -89,3 +89,19 @@ def test_simulate_sees_a_brief_pulse_and_special_functions():
 def test_refusals(work, cause):
     with pytest.raises(lssc.LsscError, match=cause):
         work()
+
+
+def test_table_entries():
+    assert lssc.tf("(1 - e^(-aT))/(z - e^(-aT))").subs(a=2, T=3).den == [1, -sp.exp(-6)]
+    assert_same(lssc.z_transform("ka^k"), "a*z/(z - a)**2")
+    assert_same(lssc.laplace_transform("1(t) + 3*1(t - 2)"), "(1 + 3*exp(-2*s))/s")
+    assert lssc.z_transform("y(k - 1)") == lssc.z_transform("y[k - 1]")
+    assert lssc.tf("1/[s(s + 1)]").den == [1, 1, 0]
+
+
+def test_a_named_block_is_no_product():
+    G, H = sp.Function("G")(s), sp.Function("H")(s)
+    graph = lssc.flow_graph([(1, 2, 1), (2, 3, "G(s)"), (3, 2, "-H(s)")], 1, 3)
+    assert lssc.mason(graph).gain == G / (1 + G * H)
+    with pytest.raises(lssc.LsscError, match="not a ratio"):
+        lssc.tf("G(s)/(1 + G(s))")
