@@ -13,7 +13,7 @@ from lssc.check.bases import inverted
 from lssc.check.bounds import require_small
 from lssc.check.eigenbases import Rows, Spectral, is_matrix
 from lssc.check.forms import cleaned, linked_sections
-from lssc.check.precision import DIGITS, Point, close
+from lssc.check.precision import DIGITS, Point, close, without_dust
 from lssc.check.realizations import realization
 from lssc.check.slips import Slips
 from lssc.check.subspaces import doubles, figures_meant, is_independent, misfit
@@ -198,6 +198,8 @@ class _Jordan(Spectral):
     def judge(self, given: tuple[Rows, Rows | None, StateSpace | None]) -> Verdict:
         J, P, model = given
         verdict = min((self._judged(J, P, point) for point in self.points), key=lambda v: v.score)
+        if not verdict and (cleared := without_dust(ImmutableMatrix(J)).tolist()) != J:
+            verdict = self.judge((cleared, P, model)) or verdict
         # SymPy returns the two the other way round.
         if not verdict and P and all(self._judged(P, J, point) for point in self.points):
             return RIGHT

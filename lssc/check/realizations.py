@@ -19,7 +19,7 @@ from lssc.check.answers import (
 )
 from lssc.check.equivalence import Target, numbers_of, right_parts
 from lssc.check.forms import has_form
-from lssc.check.precision import DIGITS, read_digits
+from lssc.check.precision import DIGITS, read_digits, without_dust
 from lssc.check.realization_slips import SLIPS, Realizing
 from lssc.check.slips import Slip
 from lssc.check.tasks import Task
@@ -195,6 +195,12 @@ class _Realization(Task):
         return numbers_of(system, self.target.points[0])
 
     def judge(self, given: StateSpace) -> Verdict:
+        verdict, (A, *others) = self._judged(given), exact(given)
+        if verdict or self.form is None or (cleared := without_dust(A)) == A:
+            return verdict
+        return self._judged(from_tables((cleared, *others), given.dt, decimal=False)) or verdict
+
+    def _judged(self, given: StateSpace) -> Verdict:
         target, form, layout, pairs = self.target, self.form, self.layout, self.pairs
         met = target.is_met_by(given)
         if met:

@@ -235,3 +235,15 @@ def test_grade_prints_the_hints_and_returns_a_plain_float(capsys):
     assert (type(marks), marks, printed.err) == (float, 2.8, "")
     assert "D is missing" in printed.out
     assert realization(KEY, G).grade(4) == 4
+
+
+def test_a_diagonal_form_computed_in_floating_point_is_right():
+    given = lssc.zpk([-1, -3, -5, -7], [0, -2, -4, -6, -8, -10], 1)
+    A, B, C, D = lssc.realize(given).to_numpy()
+    P = np.linalg.eig(A)[1]
+    J = np.linalg.inv(P) @ A @ P
+    assert np.abs(J - np.diag(J.diagonal())).max() > 0
+    assert realization((J, np.linalg.solve(P, B), C @ P, D), given, "modal")
+    assert lssc.check.jordan((J, P), A)
+    J[0, 1] = 1e-3
+    assert not lssc.check.jordan((J, P), A)
