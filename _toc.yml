@@ -9,7 +9,9 @@ parts:
       - file: book/manual/students
       - file: book/manual/instructors
       - file: book/manual/checking
+      - file: book/manual/problems
       - file: book/manual/authoring
       - file: book/manual/library
       - file: book/manual/display
+      - file: book/manual/performance
       - file: book/manual/contributing
