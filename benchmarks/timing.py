@@ -1,10 +1,13 @@
 """Timing one call in a fresh process, so that no cache helps and a hang can be ended."""
 
+import math
 import multiprocessing
 import time
 from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
+
+from sympy.matrices.exceptions import MatrixError
 
 Job = Callable[..., tuple[Callable[[], Any], Callable[[Any], Any]]]
 """Does its imports and warms up, then returns the work to time and a way to make it numbers."""
@@ -21,10 +24,12 @@ class Row(NamedTuple):
 
 class Timed(NamedTuple):
     seconds: float
-    """If the work did not finish, the time that it was given."""
+    """If the work did not finish, the time that it was given; infinite if it gave up."""
     result: Any
 
     def __str__(self) -> str:
+        if math.isinf(self.seconds):
+            return "gives up"
         return ("over " if self.result is None else "") + duration(self.seconds)
 
 
@@ -36,7 +41,12 @@ def _child(job: Job, arguments: tuple[Any, ...], pipe: Connection) -> None:
     work, as_numbers = job(*arguments)
     pipe.send("ready")
     start = time.perf_counter()
-    result = work()
+    try:
+        result = work()
+    except (NotImplementedError, MatrixError):
+        pipe.send(math.inf)
+        pipe.send(None)
+        return
     pipe.send(time.perf_counter() - start)
     pipe.send(as_numbers(result))
 
@@ -66,11 +76,9 @@ def speedup(job: str, ours: Timed, peers: dict[str, Timed], target: float) -> Ro
     fastest = min(peers.values(), key=lambda run: run.seconds)
     ratio = fastest.seconds / ours.seconds
     beside = ", ".join(f"{name} {run}" for name, run in peers.items())
-    result = (
-        f"{'over ' * (fastest.result is None)}{ratio:.3g}×"
-        if ratio < 100
-        else f"{'over ' * (fastest.result is None)}{ratio:.0f}×"
-    )
+    result = "over " * (fastest.result is None) + f"{ratio:{'.3g' if ratio < 100 else '.0f'}}×"
+    if math.isinf(ratio):
+        result = "lssc alone answers"
     return Row(
         job, str(ours), beside, result, f"{target}×", ours.result is not None and ratio >= target
     )
