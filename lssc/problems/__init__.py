@@ -42,7 +42,7 @@ Without the scheme a variant still has its statement, data, template and `check_
 
 Examples
 --------
->>> question = get("controllable-form").draw("ada", "ps1", suffix="1")
+>>> question = get("controllable-form").draw("s001", "ps1", suffix="1")
 >>> question.answers
 ('A1', 'B1', 'C1', 'D1')
 >>> question.check(*question.model_answer())

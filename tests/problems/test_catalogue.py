@@ -42,7 +42,7 @@ def numbers_in(value):
         return numbers_in(
             [value.xreplace(dict.fromkeys(value.free_symbols, x)) for x in (7, 10, 19)]
         )
-    return [] if isinstance(value, str) else [f"{float(value) + 0.0:.8e}"]
+    return [] if isinstance(value, str) else [f"{float(value) + 0.0:.12e}"]
 
 
 def pool(name):

@@ -14,13 +14,13 @@ PROBLEM = get("controllable-form")
 
 
 def test_an_id_picks_by_the_hash_that_the_manual_states():
-    digest = hashlib.sha256(b"3:ada3:ps117:controllable-form").hexdigest()
-    assert PROBLEM.draw("ada", "ps1").index == int(digest, 16) % 200
+    digest = hashlib.sha256(b"4:s0013:ps117:controllable-form").hexdigest()
+    assert PROBLEM.draw("s001", "ps1").index == int(digest, 16) % 200
 
 
 def test_ids_keep_their_variants_in_every_release():
-    ids = ["ada", "s0012345", 12345, "zoë@example.edu", "李雷", "strasse"]
-    assert [PROBLEM.draw(x, "ps1").index for x in ids] == [80, 175, 175, 181, 52, 117]
+    ids = ["s001", "s0012345", 12345, "é01@example.edu", "学号01", "strasse"]
+    assert [PROBLEM.draw(x, "ps1").index for x in ids] == [155, 175, 175, 33, 57, 117]
 
 
 def test_draws_keep_their_values_in_every_release():
@@ -37,11 +37,11 @@ def test_draws_keep_their_values_in_every_release():
 @pytest.mark.parametrize(
     ("typed", "plain"),
     [
-        ("  ADA\n", "ada"),
-        ("Zoe\u0308", "zoë"),
-        ("\u00a0ada\u200b", "ada"),
-        ("\ufeffada", "ada"),
-        ("ａｄａ７", "ada7"),
+        ("  S001\n", "s001"),
+        ("E\u030101", "é01"),
+        ("\u00a0s001\u200b", "s001"),
+        ("\ufeffs001", "s001"),
+        ("ｓ００７", "s007"),
         ("STRAßE", "strasse"),
         (12345, "12345"),
     ],
@@ -86,9 +86,9 @@ def test_a_set_cannot_be_drawn_from():
 
 def test_another_process_draws_the_same_and_loads_nothing_heavy():
     code = (
-        "import sys, lssc; print(lssc.problems.get('masons-rule').draw('ada', 'ps1'));"
+        "import sys, lssc; print(lssc.problems.get('masons-rule').draw('s001', 'ps1'));"
         "assert not {'ipywidgets', 'matplotlib', 'nbgrader'} & set(sys.modules)"
     )
     environment = os.environ | {"PYTHONHASHSEED": "71", "PYTHONUTF8": "1"}
     printed = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
-    assert printed.strip() == get("masons-rule").draw("ada", "ps1").statement
+    assert printed.strip() == get("masons-rule").draw("s001", "ps1").statement

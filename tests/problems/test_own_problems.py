@@ -20,7 +20,7 @@ def released(size=200):
 
 
 def test_a_released_problem_works_without_its_scheme_and_gives_nothing_away():
-    question = released().draw("ada", "ps1", suffix="2")
+    question = released().draw("s001", "ps1", suffix="2")
     assert rf"\frac{{{question.given.b}}}{{s + {question.given.a}}}" in question.statement
     assert "`gain2`: a number" in question.statement
     assert "4 significant figures" in question.statement
@@ -33,7 +33,7 @@ def test_a_released_problem_works_without_its_scheme_and_gives_nothing_away():
 
 def test_a_scheme_set_later_marks_a_variant_drawn_earlier():
     tank = released()
-    question = tank.draw("ada", "ps1")
+    question = tank.draw("s001", "ps1")
     tank.mark_by(lambda given: [Part("gain", lssc.dc_gain, given.G)])
     assert question.check(f"{question.given.b}/{question.given.a}")
     assert not question.check(f"{question.given.a}/{question.given.b}")
@@ -46,7 +46,7 @@ def test_a_part_can_be_any_value_with_mistakes_of_its_own():
     )
     mistakes = {"squared": (8, "That is its square.")}
     spring.mark_by(lambda given: [Part("w", "sqrt(8)", mistakes=mistakes, note="Take $m = @m$.")])
-    question = spring.draw("ada", "ps1")
+    question = spring.draw("s001", "ps1")
     assert spring.size == 1
     assert question.check(2.83)
     assert not question.check(2.8)
