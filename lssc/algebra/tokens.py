@@ -66,7 +66,7 @@ def _greek(name: str) -> str:
 
 def _separated(name: str, following: str, variables: Collection[str], text: str) -> list[str]:
     """Read 'bs' as b·s and 'te^' as t·e^, where s or t is the variable."""
-    if name.endswith("_"):
+    if name.endswith("_") and following in ("(", "["):
         raise unreadable(text, f"write the subscript of {name[:-1]} without brackets, as in x_1.")
     if name in FUNCTIONS or name.lower() in GREEK or name in variables or "_" in name:
         return [name]

@@ -182,3 +182,9 @@ def test_random_arithmetic_has_pythons_value():
 )
 def test_reads_matrices(text, rows):
     assert Reader().table(text, "A")[0].tolist() == rows
+
+
+def test_a_name_may_end_in_an_underscore_but_not_take_a_bracketed_subscript():
+    assert str(lssc.tf("beta_/(s + 1)").num[0]) == "beta_"
+    with pytest.raises(lssc.LsscError, match="without brackets"):
+        lssc.tf("b_{1}/(s + 1)")
