@@ -24,6 +24,21 @@ _CHUNK = 1 << 15
 _MOST_STEPS = 10**8
 
 
+class RunOverflowError(LsscValueError):
+    """A state stopped being finite. A plot can still draw the start of `run`."""
+
+    def __init__(self, run: "Run") -> None:
+        first = run.t[np.isfinite(run.x).all(axis=1).argmin()]
+        super().__init__(
+            f"The state is no longer a finite number at t = {first:g}: it has outgrown "
+            "floating point, or left the model's domain. End the run earlier."
+        )
+        self.run = run
+
+    def __reduce__(self) -> tuple[type[LsscValueError], tuple[object, ...]]:
+        return LsscValueError, self.args
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Run:
     """Samples of a response, with time first. Built by `simulate`."""
@@ -42,11 +57,7 @@ class Run:
 
     def __post_init__(self) -> None:
         if not np.isfinite(self.x[-1]).all():
-            first = self.t[np.isfinite(self.x).all(axis=1).argmin()]
-            raise LsscValueError(
-                f"The state is no longer a finite number at t = {first:g}: it has outgrown "
-                "floating point, or left the model's domain. End the run earlier."
-            )
+            raise RunOverflowError(self)
 
     def __repr__(self) -> str:
         held = f", {self.hold} hold" if self.hold else ""

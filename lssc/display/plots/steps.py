@@ -12,7 +12,7 @@ from lssc.display.plots.tables import Recording, Table, require_few
 from lssc.models.state_space import StateSpace
 from lssc.theory.eigenstructure import eigenvalues
 from lssc.theory.poles_and_zeros import poles
-from lssc.theory.simulation import simulate
+from lssc.theory.simulation import RunOverflowError, simulate
 
 _POINTS = 240
 _MOST_POINTS = 20_000
@@ -58,8 +58,10 @@ class Stepped:
         return [np.linspace(0, life, count) for life, count in counts.items()]
 
     def _run(self, times: Array, x0: Array | None = None) -> tuple[Array, Array]:
-        with np.errstate(all="ignore"):
+        try:
             run = simulate(self.system, times, np.tile(self.level, (len(times), 1)), x0)
+        except RunOverflowError as overflow:
+            run = overflow.run
         return getattr(run, self.letter), run.x
 
     def table(self, low: float, high: float) -> Table:
