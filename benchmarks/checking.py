@@ -5,6 +5,7 @@ answers, and know which are right, without the library.
 """
 
 import multiprocessing
+import os
 import random
 import time
 from collections.abc import Iterator
@@ -35,6 +36,8 @@ SHARES = {
 }
 """How many right answers, and how many wrong ones, each generator makes."""
 BATCH = 100
+FIRST_SEED = int(os.environ.get("LSSC_SEED", "0"))
+"""Set LSSC_SEED for answers that the checker has never met."""
 
 
 def entrywise(case) -> bool:
@@ -75,7 +78,7 @@ def rows() -> Iterator[Row]:
         (make, right, seed)
         for make, count in SHARES.items()
         for right in (True, False)
-        for seed in range(count // BATCH)
+        for seed in range(FIRST_SEED, FIRST_SEED + count // BATCH)
     ]
     with multiprocessing.get_context("spawn").Pool() as pool:
         outcomes = [x for batch in pool.starmap(_batch, batches, chunksize=1) for x in batch]

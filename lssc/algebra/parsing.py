@@ -1,18 +1,21 @@
 """Reading typed mathematics by a whitelist of syntax. Nothing is ever evaluated as Python.
 
-Text that can be read in two ways, such as 1/2s, is refused rather than guessed at.
+Text that can be read in two ways, such as 1/2s, is refused rather than guessed at, except in a
+student's answer, where each reading is tried.
 """
 
 import math
 import re
 from collections.abc import Callable, Collection
 from decimal import Decimal
+from itertools import accumulate, pairwise, takewhile
 from typing import NamedTuple
 
 import sympy
 from sympy import Add, Expr, Function, Mul, Pow, Rational, S, Symbol
 
 from lssc.algebra.symbols import k, t
+from lssc.algebra.text.readings import Doubt, choose, is_answer
 from lssc.algebra.tokens import FUNCTIONS, GREEK, Token, tokenize, unreadable
 from lssc.errors import LsscError, LsscValueError, TooLargeError
 
@@ -22,6 +25,11 @@ _ORDER = 99
 _WEIGHT = 12_000
 _EXPONENT = 1000
 _ARGUMENT = 10**4
+
+_BELOW = "Put brackets round the denominator, or * after it."
+_AFTER_NUMBER, _AFTER_FACTOR = Doubt(_BELOW), Doubt(_BELOW)
+_CLOSE_AFTER_FACTOR, _WELL_AFTER_NUMBER = (Doubt(_BELOW, conventional=True) for _ in range(2))
+_IN_EXPONENT, _BAR_IN_EXPONENT = (Doubt("Put brackets round the exponent.") for _ in range(2))
 
 _CONSTANTS = {"pi": sympy.pi, "e": sympy.E, "I": sympy.I, "j": sympy.I, "i": sympy.I}
 _NOT_FINITE = {"nan", "inf", "infinity", "oo", "zoo"}
@@ -48,15 +56,27 @@ class _Node(NamedTuple):
 
 
 class _Parser:
-    def __init__(self, text: str, variable: str, signals: Collection[str], keep: bool) -> None:
+    def __init__(
+        self,
+        text: str,
+        variable: str,
+        signals: Collection[str],
+        keep: bool,
+        matrices: Collection[Expr],
+    ) -> None:
         self.text, self.variable, self.signals, self.keep = text, variable, signals, keep
+        self.matrices = matrices
         self.tokens = tokenize(text, [*filter(None, [variable]), *signals])
         self.position = self.depth = 0
+        self.lenient = is_answer()
         self.limit(len(self.tokens), _TOKENS, "its length")
 
     @property
     def ahead(self) -> Token:
         return self.tokens[self.position]
+
+    def peek(self) -> Token:
+        return self.tokens[min(self.position + 1, len(self.tokens) - 1)]
 
     def take(self, *texts: str) -> str:
         if self.ahead.kind != "sign" or self.ahead.text not in texts:
@@ -110,10 +130,13 @@ class _Parser:
         """Say whether a factor follows with no sign between."""
         before = self.tokens[self.position - 1]
         if self.ahead.kind == "number":
-            if before.text not in (")", "]") and not (before.kind == "name" and self.ahead.spaced):
+            parted = self.ahead.spaced or self.lenient
+            is_base = self.lenient and self.ahead.spaced and self.peek().text == "^"
+            if not (before.text in (")", "]") or (before.kind == "name" and parted) or is_base):
                 raise self.fail(f"an operator is missing before {self.ahead.text}.")
             return True
-        return self.ahead.kind == "name" or self.ahead.text in ("(", "√")
+        opening = ("(", "√", "[") if self.lenient else ("(", "√")
+        return self.ahead.kind in ("name", "matrix") or self.ahead.text in opening
 
     def product(self) -> _Node:
         factors = [self.signed()]
@@ -129,17 +152,31 @@ class _Parser:
         """Read 1/s(s+1) as one denominator, and 3/2 t or 3/2e^t as a coefficient."""
         numeral = self.ahead.kind == "number"
         factors = [self.signed()]
-        while self.juxtaposed():
-            ahead = self.ahead
-            if numeral and (ahead.spaced or ahead.text in (*FUNCTIONS - {"sqrt"}, "e")):
-                break
-            if numeral or (ahead.spaced and ahead.text != "("):
-                raise self.fail(
-                    f"it is unclear whether {ahead.text!r} is above or below the bar. "
-                    "Put brackets round the denominator, or * after it."
-                )
+        while self.juxtaposed() and self.ahead.kind != "matrix" and self.is_below(numeral):
             factors.append(self.power())
+            numeral = False
         return self.multiplied(factors)
+
+    def is_below(self, numeral: bool) -> bool:
+        """Say whether the factor ahead belongs to the denominator before it."""
+        ahead, bracket = self.ahead, self.ahead.text in ("(", "[")
+        if numeral and (ahead.spaced or ahead.text in (*FUNCTIONS - {"sqrt"}, "e")):
+            return bracket and self.variable in ("s", "z") and bool(choose(_WELL_AFTER_NUMBER))
+        inside = self.inside() if bracket else []
+        fraction = any(a == "/" and not b[0].isdigit() for a, b in pairwise(inside))
+        if not self.lenient and (numeral or (ahead.spaced and (fraction or not bracket))):
+            raise self.fail(
+                f"it is unclear whether {ahead.text!r} is above or below the bar. {_BELOW}"
+            )
+        if numeral:
+            return bool(choose(_AFTER_NUMBER))
+        return not choose(_AFTER_FACTOR if ahead.spaced or fraction else _CLOSE_AFTER_FACTOR)
+
+    def inside(self) -> list[str]:
+        """Return the tokens of the bracket ahead."""
+        texts = [token.text for token in self.tokens[self.position : -1]]
+        depths = accumulate((x in "([") - (x in ")]") for x in texts)
+        return [x for x, _ in zip(texts, takewhile(bool, depths), strict=False)]
 
     def signed(self) -> _Node:
         negative = False
@@ -152,14 +189,53 @@ class _Parser:
         self.limit(self.depth, _DEPTH, "the depth of nesting")
         node = self.atom()
         if self.take("^"):
-            exponent = self.signed()
-            bare = self.tokens[self.position - 1].text != ")"
-            glued = self.ahead.kind == "name" and not self.ahead.spaced
-            if bare and glued and (node.value is S.Exp1 or self.ahead.text in ("t", "k")):
-                raise self.fail("it is unclear where the exponent ends. Put brackets round it.")
-            node = self.raised(node, exponent)
+            node = self.raised(node, self.exponent(node.value is S.Exp1))
         self.depth -= 1
         return node
+
+    def exponent(self, of_e: bool) -> _Node:
+        """Read the exponent of e^-2t or e^(-2t). Without brackets, it ends with the time."""
+        factors = [self.signed()]
+        if self.tokens[self.position - 1].text in (")", "]"):
+            return factors[0]
+        if not self.lenient:
+            glued = self.ahead.kind == "name" and not self.ahead.spaced
+            if glued and (of_e or self.ahead.text in ("t", "k")):
+                raise self.fail("it is unclear where the exponent ends. Put brackets round it.")
+            return factors[0]
+        while True:
+            timed = any(x.value.has(Symbol(self.variable)) for x in factors)
+            if of_e and self.ahead.text == "/" and self.peek().kind == "number":
+                if not choose(_BAR_IN_EXPONENT):
+                    return self.multiplied(factors)
+                self.take("/")
+                factors.append(self.raised(self.atom(), _Node(S.NegativeOne, 1)))
+            elif not timed and self.is_in_exponent(of_e):
+                self.take("*")
+                factors.append(self.power())
+            else:
+                return self.multiplied(factors)
+
+    def is_in_exponent(self, of_e: bool) -> bool:
+        starred = self.ahead.text == "*"
+        following = self.peek() if starred else self.ahead
+        glued = not starred and not following.spaced
+        if following.text == "(" and not starred:
+            return of_e and self.variable in self.inside() and bool(choose(_IN_EXPONENT))
+        if following.text in (*FUNCTIONS, "e", "u") or following.kind not in ("name", "number"):
+            return False
+        if of_e:
+            return glued or bool(choose(_IN_EXPONENT))
+        return glued and following.text in ("t", "k") and bool(choose(_IN_EXPONENT))
+
+    def bare_argument(self) -> _Node:
+        """Read the 2t of "sin 2t"."""
+        factors = [self.signed()]
+        while self.ahead.kind == "name" and self.ahead.text not in (*FUNCTIONS, "e", "u"):
+            if self.ahead.spaced and factors[-1].value.has(Symbol(self.variable)):
+                break
+            factors.append(self.power())
+        return self.multiplied(factors)
 
     def raised(self, base: _Node, exponent: _Node) -> _Node:
         power = exponent.value
@@ -199,6 +275,9 @@ class _Parser:
             return self.single()
         if self.take("√"):
             return self.raised(self.power(), _Node(S.Half, 1))
+        if token.kind == "matrix" and Symbol(token.text, commutative=False) in self.matrices:
+            self.position += 1
+            return _Node(Symbol(token.text, commutative=False), 1)
         if token.kind not in ("number", "name"):
             raise self.unexpected("a number, a name or a bracket")
         self.position += 1
@@ -221,17 +300,22 @@ class _Parser:
         if name == "delta" and (order := self.primes()):
             return _Node(sympy.DiracDelta(self.single().value, order), 1)
         if name in FUNCTIONS or (timed and called and name in ("u", "h", "H")):
+            if not called and self.lenient and name in ("sin", "cos", "sinh", "cosh", "sqrt"):
+                return self.applied(
+                    name, [self.power() if name == "sqrt" else self.bare_argument()]
+                )
             if not called:
                 raise self.fail(f"{name} needs its argument in brackets.")
             return self.applied(name if name in FUNCTIONS else "step", self.bracketed())
         if name.lower() in _NOT_FINITE:
             raise self.fail(f"{name} is not a finite number.")
-        if timed and self.ahead.text == "[":
+        if timed and self.ahead.text == "[" and not (self.lenient and name == self.variable):
             return self.signal(name)
         if called and not self.ahead.spaced:
             if name.isalpha() and len(name) > 2 and name.lower() not in GREEK:
                 raise self.fail(
-                    f"{name} is not a known function. For a product write {name}*(...)."
+                    f"{name} is not a known function."
+                    + f" For a product write {name}*(...)." * (not self.lenient)
                 )
             lone = [x.text for x in self.tokens[self.position + 1 : self.position + 3]]
             if self.variable and name != self.variable and lone == [self.variable, ")"]:
@@ -243,7 +327,7 @@ class _Parser:
     def is_shifted_variable(self) -> bool:
         """Say whether (t) or (t − 2) follows directly, as the argument of a signal would."""
         following = "".join(x.text for x in self.tokens[self.position : self.position + 5])
-        shifted = re.match(rf"\({self.variable}([-+][\w.]+)?\)", following)
+        shifted = re.match(rf"[(\[]{self.variable}([-+][\w.]+)?[)\]]", following)
         return bool(shifted) and not self.ahead.spaced
 
     def primes(self) -> int:
@@ -299,7 +383,12 @@ class _Parser:
 
 
 def parse(
-    text: str, variable: str = "", *, signals: Collection[str] = (), keep: bool = False
+    text: str,
+    variable: str = "",
+    *,
+    signals: Collection[str] = (),
+    keep: bool = False,
+    matrices: Collection[Expr] = (),
 ) -> Expr:
     """Read an expression. Decimals are exact.
 
@@ -311,6 +400,8 @@ def parse(
         Names that are functions of time, as in y' and u[k-1].
     keep
         Leave arithmetic on the variable undone, so that common factors survive.
+    matrices
+        The letters that stand for matrices.
 
     Examples
     --------
@@ -318,7 +409,7 @@ def parse(
     2*s**2 - s/2 - 1/2
     """
     try:
-        return _Parser(text, variable, signals, keep).whole()
+        return _Parser(text, variable, signals, keep, matrices).whole()
     except LsscError:
         raise
     except (ArithmeticError, TypeError, ValueError):

@@ -279,6 +279,43 @@ def to_text(value: Expr | MatrixBase, decimal: bool = False) -> str:
     return "[" + "; ".join(", ".join(map(writer.write, row)) for row in value.tolist()) + "]"
 
 
+class _AsWritten(_Writer):
+    """Works nothing out: a decimal stays a decimal, and e^(-0.4) a power."""
+
+    def _is_decimal(self, value: Expr) -> bool:
+        if not value.is_Rational:
+            return bool(value.is_Float or isinstance(value, RootValue))
+        return value.q not in (1, 2, 4) and not pow(10, value.q.bit_length(), value.q)
+
+    def number(self, value: Expr) -> str:
+        return super().number(value if len(str(value)) < 20 else value.evalf(_DIGITS))
+
+
+def _flattened(value: Expr) -> Expr:
+    """Make one product of the products and quotients that the parser left inside each other."""
+
+    def factors(x: Expr) -> list[Expr]:
+        if x.is_Pow and x.exp == -1 and x.base.is_Mul:
+            return [_power(f, -1) for f in factors(x.base)]
+        return [f for y in x.args for f in factors(y)] if x.is_Mul else [_flattened(x)]
+
+    if value.is_Mul or (value.is_Pow and value.exp == -1 and value.base.is_Mul):
+        return Mul(*factors(value), evaluate=False)
+    if value.is_Add:
+        terms = (y for x in value.args for y in Add.make_args(_flattened(x)))
+        return Add(*terms, evaluate=False)
+    return _power(_flattened(value.base), value.exp) if value.is_Pow else value
+
+
+def _power(base: Expr, exponent: Any) -> Expr:
+    return Pow(base, exponent, evaluate=not (base.is_Add or base.is_Mul))
+
+
+def as_written(value: Expr, tex: bool) -> str:
+    """Return an answer in the factors, terms and decimals that it was given with."""
+    return _AsWritten(tex, False).write(S.Infinity if value.is_infinite else _flattened(value))
+
+
 def text_block(label: str, cells: list[list[str]]) -> str:
     """Lay out a labelled matrix of texts in aligned columns."""
     if not cells or not cells[0]:

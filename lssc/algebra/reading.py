@@ -13,7 +13,7 @@ from lssc.algebra.decimals import DecimalMatrix
 from lssc.algebra.parsing import parse
 from lssc.algebra.printing import to_text
 from lssc.algebra.symbols import by_name
-from lssc.algebra.tokens import matrix_cells
+from lssc.algebra.text.matrices import matrix_cells
 from lssc.errors import LsscTypeError, LsscValueError
 
 _NOT_FINITE = (S.NaN, S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
@@ -61,10 +61,10 @@ def substituted(value: Expr, chosen: Mapping[Symbol, Expr]) -> Expr:
     return result
 
 
-def nested(value: Any) -> Any:
+def nested(value: Any, variable: Symbol | None = None) -> Any:
     """Return a matrix or vector as lists, and anything else as it is."""
     if isinstance(value, str):
-        cells = matrix_cells(value)
+        cells = matrix_cells(value, variable.name if variable else "")
         return value if cells is None else cells
     if isinstance(value, np.poly1d | np.polynomial.Polynomial):
         return list(value.coef if isinstance(value, np.poly1d) else value.convert().coef[::-1])
@@ -137,7 +137,7 @@ class Reader:
         shape = getattr(value, "shape", ())
         if isinstance(value, MatrixBase | np.ndarray) and len(shape) == 2 and 0 in shape:
             return ImmutableMatrix.zeros(*shape), 2
-        rows, dimensions = rows_of(value, name)
+        rows, dimensions = rows_of(value, name, variable)
         entries = [self.number(x, name, variable) for row in rows for x in row]
         return ImmutableMatrix(len(rows), len(rows[0]), entries), dimensions
 
@@ -159,12 +159,12 @@ class Reader:
         return {symbol: named[symbol.name] for symbol in symbols if symbol.name in named}
 
 
-def rows_of(value: Any, name: str) -> tuple[list[list[Any]], int]:
+def rows_of(value: Any, name: str, variable: Symbol | None = None) -> tuple[list[list[Any]], int]:
     """Return the unread entries in rows of equal length, and the dimensions that were given."""
-    outer = nested(value)
+    outer = nested(value, variable)
     if not isinstance(outer, list):
         return [[outer]], 0
-    inner = [nested(row) for row in outer]
+    inner = [nested(row, variable) for row in outer]
     if not any(isinstance(row, list) for row in inner):
         return [inner], 1
     lengths = [len(row) if isinstance(row, list) else 0 for row in inner]

@@ -1,14 +1,17 @@
-"""Cutting typed mathematics into tokens, and typed matrices into entries."""
+"""Cutting typed mathematics into tokens."""
 
 import re
 import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
-from itertools import accumulate
 
 from lssc.errors import LsscValueError, TooLargeError
 
 LONGEST = 20_000
+FIRST_MATRIX = 0xE000
+"""The first of the private characters that stand for the matrices in an expression."""
+_TIMES = "\u2062"
+"""Unicode's invisible times, which parts two factors without putting a space between them."""
 
 FUNCTIONS = frozenset(
     {"exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sqrt", "log", "ln", "abs", "Abs"}
@@ -20,7 +23,9 @@ GREEK = frozenset(
     | {"lambda", "lamda", "mu", "nu", "xi", "pi", "rho", "sigma", "tau", "phi", "chi", "psi"}
     | {"omega"}
 )
+_MATRIX_WORDS = ("diag", "blkdiag", "eye", "identity", "zeros", "ones", "inv", "inverse")
 
+_BRACKET = re.compile(r"[][()]")
 _SPELLINGS = str.maketrans(
     dict.fromkeys("−–—‐‑", "-")
     | dict.fromkeys("·×⋅∙∗", "*")
@@ -28,11 +33,13 @@ _SPELLINGS = str.maketrans(
     | {"÷": "/", "⁄": "/", "″": "''", "‴": "'''", "{": "(", "}": ")", "\u200b": "", "\ufeff": ""}
     | dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True))
 )
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵏᵗⁿ", "0123456789-+ktn")
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵏᵗⁿᵀ⁽⁾ʲˢᴬ"
+_RAISED = str.maketrans(_SUPERSCRIPTS + "·˙⋅", "0123456789-+ktnT()jsA...")
+_EXPONENT = re.compile(rf"(?:[{_SUPERSCRIPTS}]|(?<=[⁰¹²³⁴-⁹])[·˙⋅.](?=[⁰¹²³⁴-⁹]))+")
 _TOKEN = re.compile(
     r"(?P<space>\s*)(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<name>[A-Za-z][A-Za-z0-9_]*|[α-ωΑ-Ω][0-9]*(?:_[A-Za-z0-9]+)?)"
-    r"|(?P<sign>\*\*|[-+*/^()\[\],'=√])|(?P<other>\S))"
+    r"|(?P<sign>\*\*|[-+*/^()\[\],'=√])|(?P<matrix>[\ue000-\ue0ff])|(?P<other>[^\s\u2062]))"
 )
 
 
@@ -45,16 +52,24 @@ class Token:
 
 def unreadable(text: str, reason: str) -> LsscValueError:
     """Return the error for text that cannot be read."""
+    text = re.sub("[\ue000-\ue0ff]", "[...]", text.replace(_TIMES, ""))
     shown = text if len(text) <= 60 else text[:57] + "..."
     return LsscValueError(f"Cannot read {shown!r}: {reason}")
+
+
+def _vulgar_fraction(match: re.Match[str]) -> str:
+    return f"({match[1]}{'+' * bool(match[1])}{unicodedata.normalize('NFKD', match[2])})"
 
 
 def normalized(text: str) -> str:
     """Replace typographic signs by the ones on a keyboard."""
     if len(text) > LONGEST:
         raise TooLargeError(f"The text has {len(text)} characters; the limit is {LONGEST}.")
-    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵏᵗⁿ]+", lambda m: f"^({m[0].translate(_RAISED)})", text)
-    dotted = unicodedata.normalize("NFKD", text.translate(_SPELLINGS))
+    if text.isascii():
+        return text.translate(_SPELLINGS)
+    text = _EXPONENT.sub(lambda m: f"^({m[0].translate(_RAISED)})", text)
+    text = re.sub(r"(\d*)([¼-¾⅐-⅞])", _vulgar_fraction, text)
+    dotted = unicodedata.normalize("NFKD", text.translate(_SPELLINGS)).translate(_SPELLINGS)
     return dotted.replace("\u0307", "'").replace("\u0308", "''")
 
 
@@ -113,79 +128,50 @@ def tokenize(text: str, variables: Collection[str] = ()) -> list[Token]:
     return [*tokens, Token("end", "")]
 
 
-def spaced_products(text: str, names: Collection[str], variable: str = "") -> str:
-    """Part a word such as "aT" into its letters, where each of them is one of the names."""
-
-    def parted(match: re.Match[str]) -> str:
-        word = match[0]
-        # The parser itself parts a letter from the variable, and keeps "1/ms" as one denominator.
-        whole = (
-            (len(word) == 2 and word[1] in variable)
-            or word in names
-            or word in FUNCTIONS
-            or word.lower() in GREEK
-        )
-        return word if whole or not all(x in names for x in word) else " ".join(word)
-
-    return re.sub(r"(?<![A-Za-z_])[A-Za-z]{2,4}(?!\w)", parted, text) if len(names) > 1 else text
+def is_known_word(word: str) -> bool:
+    return word in FUNCTIONS or word.lower() in GREEK or word in _MATRIX_WORDS
 
 
-def _cut(text: str, separators: str) -> list[str]:
+def parted(text: str, names: Collection[str], variable: str = "") -> str:
+    """Part a word such as "aT" or "tcos" into factors, where each is a name or a function."""
+    letters = {*names, variable} - {""}
+    pieces = sorted(letters | FUNCTIONS | {"pi", "e", "i", "j", "u"}, key=len, reverse=True)
+    piece = re.compile("|".join(map(re.escape, pieces)) + r"|[\d.]+")
+
+    def factors(match: re.Match[str]) -> str:
+        word, found = match[0], piece.findall(match[0])
+        if word in letters or is_known_word(word) or "".join(found) != word:
+            return word
+        # After a letter, digits could be a subscript, or a power that lost its place.
+        if found[-1][0].isdigit() and found[-2] not in (*FUNCTIONS, "i", "j"):
+            if text[match.end() : match.end() + 1] != "^":
+                return word
+        return _TIMES.join(found)
+
+    return re.sub(r"(?<![A-Za-z_])(?!(?<=[\d.])[eE][-+]?\d)[A-Za-z][\w.]{1,20}", factors, text)
+
+
+def cut(text: str, separators: str) -> list[str]:
     """Split at the separators that lie outside all brackets."""
     pieces, depth, start = [], 0, 0
-    for i, character in enumerate(text):
-        depth += (character in "([") - (character in ")]")
-        if depth == 0 and character in separators:
-            pieces.append(text[start:i])
-            start = i + 1
+    for found in re.finditer(f"[][(){re.escape(separators)}]", text):
+        depth += (found[0] in "([") - (found[0] in ")]")
+        if depth == 0 and found[0] in separators:
+            pieces.append(text[start : found.start()])
+            start = found.end()
     return [piece.strip() for piece in (*pieces, text[start:])]
 
 
-def _entries(row: str) -> list[str]:
-    entries = _cut(row.rstrip(", "), ",")
-    if len(entries) > 1:
-        return entries
-    # As in MATLAB, "1 -2" is two entries and "1 - 2" is one.
-    entries = []
-    for word in filter(None, _cut(row.rstrip(", "), " \t")):
-        if entries and (entries[-1][-1] in "+-±*/^" or word in "+-" or word[0] in "±*/^"):
-            entries[-1] += " " + word
-        else:
-            entries.append(word)
-    return entries
+def closing(text: str, opening: int) -> int | None:
+    """Return the place of the bracket that closes the one at a place, if there is one."""
+    depth = 0
+    for found in _BRACKET.finditer(text, opening):
+        depth += 1 if found[0] in "([" else -1
+        if not depth:
+            return found.start()
+    return None
 
 
-def listed_cells(text: str) -> list[str]:
-    """Return the members of "-1, -2 ± 3j" or "{-1; -2}", with both signs of a ±."""
-    plain = normalized(text).strip().replace("+/-", "±")
-    if plain[:1] + plain[-1:] in ("[]", "()") and _encloses(plain):
-        plain = plain[1:-1]
-    members = [x for row in _cut(plain.replace(" and ", ","), ";\n") for x in _entries(row)]
-    return [x.replace("±", sign) for x in members for sign in ("+-" if "±" in x else "+")]
-
-
-def _encloses(text: str) -> bool:
-    """Say whether the first bracket closes only at the end."""
-    depths = accumulate((x in "([") - (x in ")]") for x in text[:-1])
-    return all(depth > 0 for depth in depths)
-
-
-def matrix_cells(text: str) -> list[str] | list[list[str]] | None:
-    """Return the entries of "[0 1; -2 -3]" or "[[0, 1], [-2, -3]]", or None if it is no matrix."""
-    plain = normalized(text).strip()
-    if plain.startswith("[") and plain.endswith("]'"):
-        cells = matrix_cells(plain[:-1]) or []
-        rows = [cells] if cells and isinstance(cells[0], str) else cells
-        if len(set(map(len, rows))) > 1:
-            raise unreadable(text, "its rows differ in length.")
-        return [list(column) for column in zip(*rows, strict=True)]
-    if not (plain.startswith("[") and plain.endswith("]")):
-        return None
-    inside = plain[1:-1].strip()
-    if inside.startswith("["):
-        rows = [row for row in _cut(inside, ",; \n\r") if row]
-        if not all(row.startswith("[") and row.endswith("]") for row in rows):
-            raise unreadable(text, "each row needs its own pair of square brackets.")
-        return [_entries(row[1:-1]) for row in rows]
-    table = [_entries(row) for row in _cut(inside, ";\n\r") if row]
-    return table if len(table) > 1 else table[0] if table else []
+def is_enclosed(text: str) -> bool:
+    """Say whether the text opens with a bracket that closes only at its end."""
+    return text[:1] + text[-1:] in ("[]", "()") and closing(text, 0) == len(text) - 1

@@ -5,17 +5,29 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, ParamSpec
 
 import numpy as np
-from sympy import Basic, Expr, ImmutableMatrix, S, Symbol
+from sympy import (
+    Basic,
+    Eq,
+    Expr,
+    ImmutableMatrix,
+    MatrixBase,
+    MatrixExpr,
+    NDimArray,
+    S,
+    Symbol,
+    Tuple,
+)
 from sympy.core.function import AppliedUndef
 
 from lssc.algebra.reading import Reader, described, rows_of
 from lssc.algebra.symbols import by_name, listed, s, symbols_of, z
-from lssc.algebra.tokens import spaced_products
-from lssc.check.bounds import MOST_STATES, require_small
+from lssc.algebra.text.answers import OTHER_LETTERS, plain_answer
+from lssc.algebra.text.readings import readings
+from lssc.check.bounds import MOST_STATES, is_blank, require_small
 from lssc.check.constants import Constants
 from lssc.check.precision import points
 from lssc.check.verdict import Verdict, wrong
@@ -23,6 +35,7 @@ from lssc.errors import LsscError, TooLargeError
 from lssc.models.base import Model
 from lssc.models.importing import imported
 from lssc.models.state_space import StateSpace, exact, fitted, from_tables
+from lssc.models.transfer import TransferFunction
 
 FAILURES = (
     LsscError,
@@ -35,8 +48,6 @@ FAILURES = (
 )
 """What SymPy, NumPy and other libraries raise on an object that makes no sense."""
 
-_LABEL = re.compile(r"\s*[^\W\d]\w{0,3}(?:[(\[][stzk][)\]])?\s*=(?!=)")
-_RANGE = re.compile(r"(?:,|;|\bfor)\s{0,3}[tk]\s{0,3}(?:>=|≥)\s{0,3}0\.?$")
 _INFINITY = re.compile(r"[-+−]?(?:inf|infinity|infinite|oo|∞)", re.IGNORECASE)
 
 Arguments = ParamSpec("Arguments")
@@ -116,28 +127,56 @@ def is_infinite(value: Any) -> bool:
     return isinstance(value, float | np.floating) and math.isinf(value)
 
 
-def unlabelled(value: Any) -> Any:
-    """Drop the "y(t) =" before a formula, and the "for t ≥ 0" after it."""
-    if not isinstance(value, str):
+def _plain(value: Any, names: set[str], variable: str = "", letter: str = "") -> Any:
+    """Return an answer without the names, remarks and notations that say nothing of its value."""
+    if isinstance(value, int | float):
         return value
-    label = _LABEL.match(value)
-    return _RANGE.sub("", value[label.end() if label else 0 :].strip())
+    if isinstance(value, str):
+        return plain_answer(value, variable, names, letter)
+    if isinstance(G := imported(value) or value, TransferFunction) and G.shape == (1, 1):
+        return G.expr
+    if isinstance(value, Eq):
+        return _plain(value.rhs, names, variable, letter)
+    if isinstance(value, MatrixExpr) and not isinstance(value, MatrixBase):
+        return value.doit()
+    if isinstance(value, NDimArray) or (isinstance(value, np.ndarray) and value.dtype.kind in "OU"):
+        value = value.tolist()
+    if isinstance(value, list | tuple | Tuple):
+        return [_plain(x, names, variable, letter) for x in value]
+    return value
+
+
+def _renamed(value: Expr, names: set[str], variable: Symbol | None, letter: str) -> Expr:
+    """Take a SymPy formula's one unknown symbol for the variable, if it may stand for that."""
+    own = {x.name: x for x in value.free_symbols if x.name not in names}
+    if len(own) != 1 or variable is None or value.has(variable):
+        return value
+    name, symbol = own.popitem()
+    allowed = name in (letter, *OTHER_LETTERS.get(variable.name, ""))
+    return value.xreplace({symbol: variable}) if allowed else value
 
 
 def read_cells(
-    answer: Any, known: set[Symbol], variable: Symbol | None = None, *, infinite: bool = False
+    answer: Any,
+    known: set[Symbol],
+    variable: Symbol | None = None,
+    *,
+    infinite: bool = False,
+    letter: str = "",
 ) -> list[list[Expr]]:
-    """Read a value, a list or a matrix as rows of formulas, each as it was written."""
+    """Read a value, a list or a matrix as rows of formulas, each as it was written.
+
+    letter is the problem's own name for the variable, if it has one.
+    """
     require_small(answer)
     names = {symbol.name for symbol in (*known, variable) if symbol is not None}
 
     def cell(value: Any) -> Expr:
         if infinite and is_infinite(value):
             return S.ComplexInfinity
-        if isinstance(value, str):
-            value = spaced_products(unlabelled(value), names, str(variable or ""))
         found = Reader().number(value, "The answer", variable, keep=variable in (s, z))
         if not found.is_Rational:
+            found = _renamed(found, names, variable, letter)
             unknown = {x.name for x in found.free_symbols} - names
             if unknown := unknown | {x.func for x in found.atoms(AppliedUndef)}:
                 kind = f"a formula in {variable}" if variable else "a constant"
@@ -147,12 +186,27 @@ def read_cells(
                 )
         return found
 
-    return [[cell(x) for x in row] for row in rows_of(unlabelled(answer), "the answer")[0]]
+    plain = _plain(answer, names, str(variable or ""), letter)
+    return [[cell(x) for x in row] for row in rows_of(plain, "the answer", variable)[0]]
 
 
-def read_matrices(answer: Any, names: str = "ABCD") -> list[tuple[ImmutableMatrix, int]]:
+def unreadable_pieces(
+    pieces: Iterable[Any], names: Iterable[str], read: Callable[[Any], Any]
+) -> dict[int, str]:
+    """Say why each piece of an answer that is blank, or cannot be read, is so."""
+    reasons = {}
+    for i, (name, piece) in enumerate(zip(names, pieces, strict=False)):
+        try:
+            with students_part():
+                readings(partial(read, piece))
+        except Rejected as rejection:
+            reasons[i] = f"{name} is blank." if is_blank(piece) else rejection.reason
+    return reasons
+
+
+def read_matrices(answer: Any, known: Iterable[Symbol] = ()) -> list[tuple[ImmutableMatrix, int]]:
     """Read a model, a tuple or a dictionary as matrices, each with its given dimensions."""
-    model = imported(answer) or answer
+    model, names = imported(answer) or answer, "ABCD"
     require_small(model)
     if isinstance(model, StateSpace):
         return [(matrix, 2) for matrix in exact(model)]
@@ -164,8 +218,8 @@ def read_matrices(answer: Any, names: str = "ABCD") -> list[tuple[ImmutableMatri
         raise rejected(
             f"The answer is {described(answer)}, but should be the four matrices (A, B, C, D)."
         )
-    reader = Reader()
-    tables = [reader.table(value, name) for name, value in zip(names, answer, strict=False)]
+    plain = _plain(answer, {symbol.name for symbol in known})
+    tables = [Reader().table(value, name) for name, value in zip(names, plain, strict=False)]
     if max(max(matrix.shape) for matrix, _ in tables) > MOST_STATES:
         raise TooLargeError
     return tables

@@ -12,12 +12,11 @@ from lssc.algebra.fields import arrays_of
 from lssc.algebra.reading import Reader
 from lssc.check.answers import check
 from lssc.check.equivalence import Target
-from lssc.check.precision import DIGITS, at_point, read_digits
-from lssc.check.realizations import fitted_answer
+from lssc.check.model_answers import ModelTask
+from lssc.check.precision import DIGITS, at_point, leeway, read_digits
 from lssc.check.slips import Slips
 from lssc.check.subspaces import doubles, figures_meant, is_independent, misfit
 from lssc.check.tables import Table
-from lssc.check.tasks import Task
 from lssc.check.transfer_slips import changed
 from lssc.check.transfers import parameters
 from lssc.check.verdict import RIGHT, Verdict, wrong
@@ -84,28 +83,24 @@ def _transpose_for_inverse(p: Changing) -> Iterator[StateSpace]:
         yield _with_left(p, p.P.T)
 
 
-class _Change(Task):
+class _Change(ModelTask):
     slips = CHANGE
+    shares = _WEIGHTS
 
     def __init__(self, system: Any, P: Any, inverse: bool, digits: int) -> None:
         system = as_state_space(system)
         truth, matrix = coordinates.transform(system, P, inverse=inverse), Reader().table(P, "P")[0]
         self.problem = Changing(system, inverted(matrix) if inverse else matrix, truth)
-        self.target = Target(truth, read_digits(digits))
+        self.digits, self.kept = read_digits(digits), exact(system)[3:]
+        self.target = Target(truth, self.digits)
         self.target.symbols |= parameters(system) | matrix.free_symbols
-        self.tables = self._tables(truth)
+        self.true_tables = self.tables(truth)
 
-    def _tables(self, system: StateSpace) -> list[Table]:
-        return [Table(m, self.target.digits, known=self.target.symbols) for m in exact(system)]
-
-    def _same(self, given: StateSpace, tables: list[Table]) -> list[bool]:
+    def _wrong_entries(self, given: StateSpace, tables: list[Table]) -> list[list[int]]:
         return [
-            m.shape == table.truth.shape and not any(map(table.fault, m.flat(), table.entries))
+            list(table.wrong_entries(m.flat()) if m.shape == table.shape else range(len(m) or 1))
             for m, table in zip(exact(given), tables, strict=True)
         ]
-
-    def read(self, answer: Any) -> StateSpace:
-        return fitted_answer(answer, self.target, exact(self.problem.system)[3:])
 
     def effort(self) -> tuple[int, ...]:
         return self.problem.system.order, int(
@@ -113,17 +108,20 @@ class _Change(Task):
         )
 
     def is_like(self, given: StateSpace, mistaken: StateSpace) -> bool:
-        same = self._same(given, self._tables(mistaken))
-        return all(same) or (same[0] and not self._same(given, self.tables)[0])
+        places = self._wrong_entries(given, self.tables(mistaken))
+        if not any(places):
+            return True
+        return not places[0] and bool(self._wrong_entries(given, self.true_tables)[0])
 
     def judge(self, given: StateSpace) -> Verdict:
-        same = self._same(given, self.tables)
-        if all(same):
+        places = self._wrong_entries(given, self.true_tables)
+        if not any(places):
             return RIGHT
-        score = sum(w for w, right in zip(_WEIGHTS, same, strict=True) if right) * any(same[:3])
-        names = " and ".join(name for name, right in zip("ABCD", same, strict=True) if not right)
-        hint = f"Check {names}: put the change of state into both of the model's equations."
-        return self.with_slip(wrong(hint, score=score), given)
+        earned = sum(w for w, found in zip(_WEIGHTS, places, strict=True) if not found)
+        advice = "Put the change of state into both of the model's equations."
+        hints = () if leeway(self.digits) else (*self.entry_hints(given, places), advice)
+        verdict = wrong(*hints, score=earned * (not all(places[:3])))
+        return self.with_slip(self.marked(verdict, given, places), given)
 
 
 @check

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
-from sympy import Basic, Expr, MatrixBase
+from sympy import Basic, Expr, MatAdd, MatMul, MatrixBase
 
 from lssc.check.constants import Constants
 from lssc.errors import LsscValueError, TooLargeError
@@ -19,6 +19,7 @@ _MOST_BITS = 4000
 _MOST_WEIGHT = 20_000
 _HIGHEST_POWER = 1000
 _DEEPEST = 100
+_PLAIN_MATRICES = (MatrixBase, MatAdd, MatMul)
 _LAZY = ("Sum", "Product", "Integral", "Derivative", "Limit", "Subs", "UnevaluatedExpr")
 
 
@@ -39,7 +40,8 @@ def _bits(value: Any) -> float:
 
 def _is_lazy(node: Basic) -> bool:
     name = type(node).__name__
-    return name in _LAZY or name.endswith("Transform") or getattr(node, "is_Matrix", False)
+    is_matrix = getattr(node, "is_Matrix", False) and not isinstance(node, _PLAIN_MATRICES)
+    return name in _LAZY or name.endswith("Transform") or is_matrix
 
 
 def _nodes(formula: Basic, most: int) -> int:
@@ -79,6 +81,11 @@ def _members(item: Any) -> Any:
     return [*item, *item.values()] if isinstance(item, Mapping) else item
 
 
+def is_blank(answer: Any) -> bool:
+    """Say whether nothing has been filled in."""
+    return answer is None or answer is Ellipsis or (isinstance(answer, str) and not answer.strip())
+
+
 def require_small(answer: Any) -> None:
     """Refuse a blank, and anything so large that reading it would be slow."""
     pending, room = [answer], _MOST_PARTS
@@ -86,7 +93,7 @@ def require_small(answer: Any) -> None:
         raise Blank("No answer was given.")
     while pending:
         item = pending.pop()
-        if item is None or item is Ellipsis or (isinstance(item, str) and not item.strip()):
+        if is_blank(item):
             raise Blank(
                 "No answer was given." if item is answer else "Part of the answer is blank."
             )

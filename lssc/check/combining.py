@@ -3,10 +3,11 @@
 import math
 import numbers
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from lssc.check.answers import quiet
-from lssc.check.substance import is_as_substantial, is_equivalent
+from lssc.check.substance import is_as_substantial, is_equivalent, meanings
 from lssc.check.tasks import posed_tasks
 from lssc.check.verdict import Verdict
 from lssc.errors import LsscTypeError, LsscValueError
@@ -39,7 +40,12 @@ def parts(verdicts: Mapping[str, tuple[Verdict, float]]) -> Verdict:
         if verdict.hints or not correct
     )
     slip = next((verdict.slip for verdict, _ in verdicts.values() if verdict.slip), None)
-    return Verdict(correct, 1.0 if correct else min(share, 0.9999), tuple(hints), slip)
+    shown = tuple(
+        piece._replace(name=piece.name or str(label))
+        for label, (verdict, _) in verdicts.items()
+        for piece in verdict._shown
+    )
+    return Verdict(correct, 1.0 if correct else min(share, 0.9999), tuple(hints), slip, shown)
 
 
 def follow_through(
@@ -69,19 +75,18 @@ def follow_through(
         verdict = check(answer, given)
     if verdict.correct:
         return verdict
-    # The instructor's function was written for a sound earlier result, and may raise anything.
-    try:
-        with quiet():
-            if not is_as_substantial(own, given):
-                return verdict
+    for earlier in meanings(own, given):
+        # The instructor's function was written for a sound earlier result, and may raise anything.
+        with suppress(Exception), quiet():
+            if not is_as_substantial(earlier, given):
+                continue
             with posed_tasks() as followed:
-                second = check(answer, own)
+                second = check(answer, earlier)
             easier = len(followed) < len(asked) or any(
                 mine < theirs
                 for a, b in zip(followed, asked, strict=False)
                 for mine, theirs in zip(a.effort(), b.effort(), strict=False)
             )
-            earned = second.correct and (not easier or is_equivalent(own, given))
-    except Exception:
-        return verdict
-    return Verdict(True, 1.0, (_FOLLOWED,)) if earned else verdict
+            if second.correct and (not easier or is_equivalent(earlier, given)):
+                return Verdict(True, 1.0, (_FOLLOWED,), None, second._shown)
+    return verdict

@@ -13,7 +13,15 @@ from sympy import CRootOf, Expr, Rational, S
 from lssc.algebra.algebraic import RootValue
 from lssc.algebra.printing import to_text
 from lssc.check.near import ONE, ZERO, J, Near, mp, spread, total
-from lssc.check.precision import EXACT, FLOAT_FIGURES, LAST_PLACE, Point, figures, last_unit
+from lssc.check.precision import (
+    EXACT,
+    FLOAT_FIGURES,
+    LAST_PLACE,
+    Point,
+    figures,
+    last_unit,
+    printing_error,
+)
 from lssc.errors import LsscValueError, TooLargeError
 
 _MOST_STEPS = 30_000
@@ -84,7 +92,8 @@ class Constants:
             return 0.0
         count, digits = self.written[x], self.digits
         if count < digits:
-            return 0.5 * last_unit(size, digits) * (bool(self.long) or not x.is_Integer)
+            printed = printing_error(size, digits) * (10 ** (digits - 1) % x.q > 0)
+            return max(0.5 * last_unit(size, digits), printed) * (bool(self.long) or x.q > 1)
         if count == digits:
             return LAST_PLACE * last_unit(size, digits)
         # SymPy multiplies and divides rounded numbers on sight, which hides that they were.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,12 +11,22 @@ from sympy import Expr, ImmutableMatrix, exp, eye
 
 from lssc.algebra.reading import Reader
 from lssc.check.answers import check
+from lssc.check.cancellation import hold_errors, is_within
 from lssc.check.equivalence import Target, numbers_of, same_entries
 from lssc.check.hidden_modes import is_rounded_copy
-from lssc.check.precision import DIGITS, figures, read_digits, same_matrix
-from lssc.check.realizations import TOO_SENSITIVE, fitted_answer, part_by_part
+from lssc.check.model_answers import ModelTask
+from lssc.check.precision import (
+    DIGITS,
+    at_point,
+    close,
+    figures,
+    leeway,
+    read_digits,
+    same_matrix,
+)
+from lssc.check.realizations import TOO_SENSITIVE, part_by_part
 from lssc.check.slips import Slips
-from lssc.check.tasks import Task
+from lssc.check.tables import as_matrix
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscError
 from lssc.models.state_space import StateSpace, exact, from_tables
@@ -57,7 +67,7 @@ SLIPS: Slips[Sampling] = Slips()
 
 @SLIPS.add(
     "euler-for-zoh",
-    "This is Euler's approximation, which keeps only the first terms of the series. The zero-order "
+    "Ad is Euler's approximation, which keeps only the first terms of the series. The zero-order "
     "hold is exact, and needs the whole matrix exponential.",
 )
 def _euler_for_zoh(p: Sampling) -> Wrong:
@@ -66,9 +76,7 @@ def _euler_for_zoh(p: Sampling) -> Wrong:
         yield p.changed(A=exact(p.by("euler"))[0])
 
 
-@SLIPS.add(
-    "other-method", "This is the model that another method gives: check which was asked for."
-)
+@SLIPS.add("other-method", "Ad is the one that another method gives: check which was asked for.")
 def _other_method(p: Sampling) -> Wrong:
     for method in ("zoh", "euler", "backward", "tustin"):
         if method != p.method and (p.method, method) != ("zoh", "euler"):
@@ -78,8 +86,8 @@ def _other_method(p: Sampling) -> Wrong:
 
 @SLIPS.add(
     "input-not-integrated",
-    "Ad is right, but Bd is not. The held input acts all through the period, and what it adds "
-    "early on keeps evolving: Bd is an integral over the period, not one value of its integrand.",
+    "The held input acts all through the period, and what it adds early on keeps evolving: Bd is "
+    "an integral over the period, not one value of its integrand.",
 )
 def _input_not_integrated(p: Sampling) -> Wrong:
     if p.method == "zoh":
@@ -88,9 +96,7 @@ def _input_not_integrated(p: Sampling) -> Wrong:
             yield p.changed(B=Bd)
 
 
-@SLIPS.add(
-    "input-matrix-unchanged", "Ad is right, but B has been carried over. Sampling changes B too."
-)
+@SLIPS.add("input-matrix-unchanged", "B has been carried over as Bd. Sampling changes B too.")
 def _input_matrix_unchanged(p: Sampling) -> Wrong:
     yield p.changed(B=exact(p.system)[1])
 
@@ -113,7 +119,7 @@ def _identity_forgotten(p: Sampling) -> Wrong:
     yield p.changed(A=exact(p.truth)[0] - eye(p.system.order))
 
 
-@SLIPS.add("period-forgotten", "This is the model for a period of 1: T has been left out.")
+@SLIPS.add("period-forgotten", "Ad is the one for a period of 1: T has been left out.")
 def _period_forgotten(p: Sampling) -> Wrong:
     if p.period != 1:
         yield p.by(p.method, 1)
@@ -146,70 +152,93 @@ def _keeps_the_basis(answer: StateSpace, target: Target, same: list[bool]) -> bo
     return bool(abs(mine - wanted).max() < _SAME_BASIS * abs(wanted).max())
 
 
-def _diagnosis(answer: StateSpace, problem: Sampling, target: Target, same: list[bool]) -> Verdict:
-    model = numbers_of(answer, target.points[0])
-    is_like = target.likeness(model)
-    if any(same[:2]) or (same[2] and answer.order == target.system.order):
-        score = sum(w for w, right in zip(_WEIGHTS, same, strict=True) if right) * any(same[:2])
-        names = [f"{name}d" for name, right in zip("ABCD", same, strict=True) if not right]
-        hint = f"Check {' and '.join(names)}, to {target.digits} significant figures."
-    else:
-        score, hint = part_by_part(model, target)
-
-    def explains(slipped: StateSpace) -> bool:
-        if same_entries(slipped, target.system, target.digits):
-            return False
-        if same_entries(answer, slipped, target.digits):
-            return True
-        # A wrong Ad spoils the Bd that is computed from it.
-        A = exact(slipped)[0]
-        if not same[0] and same_matrix(exact(answer)[0], A, target.digits):
-            return True
-        return not same[0] and is_like(numbers_of(slipped, target.points[0]))
-
-    slip = SLIPS.find(problem, explains)
-    return (
-        wrong(hint, score=score) if slip is None else wrong(slip.hint, score=score, slip=slip.name)
-    )
-
-
-class _Discretization(Task):
+class _Discretization(ModelTask):
     slips = SLIPS
+    names = ("Ad", "Bd", "Cd", "Dd")
+    shares = (0.5, 0.5, 0.1, 0.1)
 
-    def __init__(self, system: Any, T: Any, method: str, digits: int) -> None:
-        self.model = as_model(system)
+    def __init__(self, system: Any, T: Any, method: str, same_state: bool, digits: int) -> None:
+        self.model, self.same_state, self.digits = as_model(system), same_state, read_digits(digits)
         self.problem = Sampling(as_state_space(self.model), T, method)
-        self.target = Target(self.problem.truth, read_digits(digits))
-
-    def read(self, answer: Any) -> StateSpace:
-        return fitted_answer(answer, self.target, exact(self.problem.system)[2:])
+        self.target = Target(self.problem.truth, self.digits)
+        self.kept = exact(self.problem.system)[2:]
 
     def effort(self) -> tuple[int, ...]:
         return (self.target.system.order,)
 
+    def _wrong_in(self, i: int, mine: ImmutableMatrix, truth: ImmutableMatrix) -> list[int]:
+        if mine.shape != truth.shape:
+            return list(range(len(mine) or 1))
+        if self.target.symbols:
+            pairs = zip(map(as_matrix, mine), map(as_matrix, truth), strict=True)
+            return [j for j, (a, b) in enumerate(pairs) if not same_matrix(a, b, self.digits)]
+        given, wanted = at_point(mine, {}), at_point(truth, {})
+        same = close(given, wanted, self.digits)
+        if leeway(self.digits) and self.problem.method == "zoh" and i < 2 and mine:
+            A, B, *_ = numbers_of(self.problem.system, {})
+            bound = hold_errors(A, B, float(self.problem.period), self.digits)[i]
+            same |= is_within(given, wanted, bound, self.digits)
+        return list(map(int, np.flatnonzero(~same)))
+
     def judge(self, given: StateSpace) -> Verdict:
         target = self.target
         pairs = zip(exact(given), exact(target.system), strict=True)
-        same = [same_matrix(a, b, target.digits) for a, b in pairs]
-        if all(same):
+        places = [self._wrong_in(i, *pair) for i, pair in enumerate(pairs)]
+        if not any(places):
             return RIGHT
+        same = [not x for x in places]
+        if self.same_state or leeway(self.digits):
+            return wrong() if leeway(self.digits) else self._diagnosis(given, places)
         met = not _keeps_the_basis(given, target, same) and _is_equivalent(given, target, same)
         if not met and not isinstance(self.model, StateSpace):
             met = target.is_met_by(given)
         if met:
             return RIGHT
-        return (
-            wrong(TOO_SENSITIVE) if met is None else _diagnosis(given, self.problem, target, same)
-        )
+        return wrong(TOO_SENSITIVE) if met is None else self._diagnosis(given, places)
+
+    def _diagnosis(self, answer: StateSpace, places: list[list[int]]) -> Verdict:
+        target, same = self.target, [not x for x in places]
+        model = numbers_of(answer, target.points[0])
+        is_like = target.likeness(model)
+        if self.same_state or any(same[:2]) or (same[2] and answer.order == target.system.order):
+            score = sum(w for w, right in zip(_WEIGHTS, same, strict=True) if right) * any(same[:2])
+            hints = self.entry_hints(answer, places)
+            verdict = self.marked(wrong(*hints, score=score), answer, places)
+        else:
+            score, hint = part_by_part(model, target)
+            verdict = wrong(hint, score=score)
+
+        def explains(slipped: StateSpace) -> bool:
+            if same_entries(slipped, target.system, target.digits):
+                return False
+            if same_entries(answer, slipped, target.digits):
+                return True
+            # A wrong Ad spoils the Bd that is computed from it.
+            A = exact(slipped)[0]
+            if not same[0] and same_matrix(exact(answer)[0], A, target.digits):
+                return True
+            in_another_basis = not same[0] and not self.same_state
+            return in_another_basis and is_like(numbers_of(slipped, target.points[0]))
+
+        if (slip := SLIPS.find(self.problem, explains)) is None:
+            return verdict
+        return replace(verdict, hints=("Ad is right. " * same[0] + slip.hint,), slip=slip.name)
 
 
 @check
 def discretization(
-    answer: Any, system: Any, T: Any, method: str = "zoh", *, digits: int = DIGITS
+    answer: Any,
+    system: Any,
+    T: Any,
+    method: str = "zoh",
+    *,
+    same_state: bool = False,
+    digits: int = DIGITS,
 ) -> Verdict:
-    """Check that (Ad, Bd, Cd, Dd) is the system sampled with period T, in any basis.
+    """Check that (Ad, Bd, Cd, Dd) is the system sampled with period T.
 
-    Cd and Dd may be left out where the method keeps C and D.
+    Any basis is right, unless same_state asks for that of the system. Cd and Dd may be left out
+    where the method keeps C and D.
 
     Examples
     --------
@@ -219,4 +248,4 @@ def discretization(
     >>> discretization((0.8, 0.1, 1, 0), plant, 0.1).slip
     'euler-for-zoh'
     """
-    return _Discretization(system, T, method, digits).mark(answer)
+    return _Discretization(system, T, method, same_state, digits).mark(answer)

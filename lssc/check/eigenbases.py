@@ -1,6 +1,7 @@
 """Checking eigenvectors, which may come in any order and at any scale."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations, islice
 from typing import Any
 
@@ -8,6 +9,7 @@ from sympy import Expr, ImmutableMatrix, Matrix, Symbol
 
 from lssc.algebra.field import Array
 from lssc.algebra.reading import nested
+from lssc.algebra.text.answers import plain_answer
 from lssc.check.answers import check, read_cells, rejected
 from lssc.check.bounds import MOST_STATES, require_small
 from lssc.check.precision import DIGITS, Point, points, read_digits
@@ -17,6 +19,7 @@ from lssc.check.subspaces import doubles, figures_meant, is_independent, misfit
 from lssc.check.tables import sized
 from lssc.check.tasks import Task
 from lssc.check.transfers import parameters
+from lssc.check.typeset import Shown
 from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
 from lssc.errors import LsscValueError, TooLargeError
 from lssc.models.state_space import exact
@@ -30,7 +33,7 @@ _VALUES_WRONG = 0.6
 
 
 def is_matrix(value: Any) -> bool:
-    items = nested(value)
+    items = nested(plain_answer(value) if isinstance(value, str) else value)
     return isinstance(items, list) and any(isinstance(nested(x), list) for x in items[:1])
 
 
@@ -110,6 +113,9 @@ class _Vectors(Spectral):
             raise rejected("The answer should have one eigenvalue for each column.")
         return values, rows
 
+    def shown(self, given: tuple[list[Expr] | None, Rows]) -> list[Shown]:
+        return [Shown("", given[1])]
+
     def _found(
         self, values: list[Expr] | None, rows: Rows, point: Point, left: bool = False
     ) -> tuple[int, list[int]]:
@@ -154,11 +160,13 @@ class _Vectors(Spectral):
             ):
                 return wrong(slip.hint, score=score, slip=slip.name)
         if strays:
-            return wrong(
+            verdict = wrong(
                 f"Column {strays[0] + 1} is no eigenvector: it must not be zero, and A times it "
                 "must be a multiple of it.",
                 score=score,
             )
+            places = [i for i in range(len(rows) * len(rows[0])) if i % len(rows[0]) in strays]
+            return replace(verdict, _shown=(Shown("", rows, places),))
         return wrong("These are eigenvectors, but A has more independent ones.", score=score)
 
 

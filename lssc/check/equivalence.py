@@ -160,17 +160,19 @@ class Target:
         return False if False in found else None
 
 
-def same_polynomial(a: Array, b: Array, scale: float) -> bool:
+def same_polynomial(a: Array, b: Array, scale: float, share: float) -> bool:
     """Compare coefficients loosely, with the variable scaled so that the roots are near 1."""
     size = max(len(a), len(b))
     weights = scale ** -np.arange(size, dtype=float)
     a, b = (np.pad(p, (size - len(p), 0)) * weights for p in (a, b))
     largest = np.abs(b).max(initial=0.0)
-    allowed = np.where(np.abs(b) < 1e-9 * largest, 1e-4 * largest, _ALIKE * np.abs(b))
+    allowed = np.where(np.abs(b) < 1e-9 * largest, share / 20 * largest, share * np.abs(b))
     return bool((np.abs(a - b) <= allowed).all())
 
 
-def right_parts(answer: list[Array], truths: Iterable[list[Array]]) -> tuple[bool, bool, bool]:
+def right_parts(
+    answer: list[Array], truths: Iterable[list[Array]], share: float = _ALIKE
+) -> tuple[bool, bool, bool]:
     """Say whether the poles, the numerator beside D, and D are right, to give partial credit."""
 
     def polynomials(model: list[Array]) -> tuple[Array, list[Array]]:
@@ -185,12 +187,12 @@ def right_parts(answer: list[Array], truths: Iterable[list[Array]]) -> tuple[boo
     for truth in truths:
         wanted_den, wanted = polynomials(truth)
         scale = np.abs(np.roots(wanted_den)).max(initial=0.0) or 1.0
-        poles = bool(wanted) and same_polynomial(den, wanted_den, scale)
+        poles = bool(wanted) and same_polynomial(den, wanted_den, scale, share)
         zeros = bool(wanted) and len(nums) == len(wanted) and any(np.any(x) for x in wanted)
         zeros = zeros and all(
-            same_polynomial(a, b, scale) for a, b in zip(nums, wanted, strict=True)
+            same_polynomial(a, b, scale, share) for a, b in zip(nums, wanted, strict=True)
         )
         results.append(
-            (poles, zeros, bool(np.allclose(answer[3], truth[3], rtol=_ALIKE, atol=1e-12)))
+            (poles, zeros, bool(np.allclose(answer[3], truth[3], rtol=share, atol=1e-12)))
         )
     return max(results)

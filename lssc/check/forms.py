@@ -5,10 +5,19 @@ from itertools import pairwise
 import numpy as np
 
 from lssc.algebra.field import Array
+from lssc.algebra.reading import one_of
 from lssc.check.precision import NOISE
 from lssc.theory.companion import LAYOUTS
 
 _EQUAL = 2e-3
+ONES = {
+    side: f"the links of a block must be ones, just {side} the diagonal"
+    for side in ("above", "below")
+}
+
+
+def read_ones(ones: object) -> str | None:
+    return None if ones is None else one_of(ones, ONES, "ones")
 
 
 def cleaned(matrix: Array) -> Array:
@@ -53,6 +62,19 @@ def linked_sections(A: Array) -> list[list[list[int]]] | None:
     return [[groups[i] for i in path] for path in paths]
 
 
+def has_ones(A: Array, side: str) -> bool:
+    """Say whether each block of a Jordan form is linked to the next by ones on that side."""
+    A = cleaned(A if side == "above" else A.T)
+    for path in linked_sections(A) or ():
+        states = [i for section in reversed(path) for i in section]
+        if states != list(range(states[0], states[0] + len(states))):
+            return False
+        links = (A[np.ix_(b, a)] for a, b in pairwise(path))
+        if not all(np.allclose(link, np.abs(link) > 0.5, rtol=0, atol=1e-9) for link in links):
+            return False
+    return True
+
+
 def has_sections(A: Array) -> bool:
     """Say whether the states fall into groups that are not linked at all."""
     import networkx
@@ -74,6 +96,11 @@ def _pair_kind(block: Array) -> str | None:
     return "companion" if 0 in (a, d) else "other"
 
 
+def _is_rotation(A: Array, states: list[int]) -> bool:
+    i, j = states
+    return j == i + 1 and _near(A[i, j], -A[j, i], abs(A[i, j]))
+
+
 def _is_modal(A: Array, pairs: str | None, loose: bool) -> bool:
     groups, links = _sections(A)
     blocks = [A[np.ix_(group, group)] for group in groups]
@@ -85,6 +112,8 @@ def _is_modal(A: Array, pairs: str | None, loose: bool) -> bool:
         if not kinds <= allowed | ({"either"} if allowed else set()):
             return False
         if pairs in ("rotation", "companion") and A.imag.any():
+            return False
+        if pairs == "rotation" and not all(_is_rotation(A, x) for x in groups if len(x) == 2):
             return False
     # Only the blocks of one repeated pole may be linked, and then in a single chain.
     if any(len({link[end] for link in links}) < len(links) for end in (0, 1)):
@@ -99,10 +128,27 @@ def _is_modal(A: Array, pairs: str | None, loose: bool) -> bool:
     return True
 
 
-def _is_cascade(A: Array) -> bool:
+def _is_one_signal(links: Array) -> bool:
+    """Say whether the rows are multiples of each other, to within their rounding."""
+    products = links[:, None, :, None] * links[None, :, None, :]
+    crossed = products.swapaxes(2, 3)
+    return bool((np.abs(products - crossed) <= 2 * _EQUAL * np.abs(products + crossed)).all())
+
+
+def cascade_sections(model: list[Array]) -> int:
+    """Return how many real sections the model is a chain of, or 0 if it is no cascade."""
+    A, B, C, D = map(cleaned, model)
     groups, links = _sections(A)
-    chained = all(link in links for link in pairwise(range(len(groups))))
-    return chained and not A.imag.any() and all(len(group) <= 2 for group in groups)
+    if A.imag.any() or any(len(group) > 2 for group in groups):
+        return 0
+    if not all(link in links for link in pairwise(range(len(groups)))):
+        return 0
+    # All that the later sections and the output see of the earlier ones is their output.
+    for i in range(1, len(groups)):
+        before, after = ([x for group in part for x in group] for part in (groups[:i], groups[i:]))
+        if not _is_one_signal(np.block([[A[np.ix_(after, before)], B[after]], [C[:, before], D]])):
+            return 0
+    return len(groups)
 
 
 def has_form(model: list[Array], form: str, layout: str | None, pairs: str | None) -> bool:
@@ -113,5 +159,5 @@ def has_form(model: list[Array], form: str, layout: str | None, pairs: str | Non
     if form == "minimal" or not len(A):
         return True
     if form == "cascade":
-        return _is_cascade(A)
+        return cascade_sections(model) > 0
     return _is_modal(A, pairs, loose=form == "parallel" and pairs is None)

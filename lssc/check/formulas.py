@@ -11,13 +11,20 @@ from lssc.check.constants import Constants
 from lssc.check.mode_match import Fault, signal_fault
 from lssc.check.modes import NotModes, Signal
 from lssc.check.near import Near, agrees, largest
-from lssc.check.precision import FLOAT_FIGURES, NOISE, STRICT_DIGITS, Point, figures, looks_rounded
+from lssc.check.precision import (
+    FLOAT_FIGURES,
+    NOISE,
+    STRICT_DIGITS,
+    Point,
+    figures,
+    looks_rounded,
+    spill,
+)
 from lssc.check.quotient_match import parts_of, quotient_fault
 from lssc.check.quotients import fractions_of
 from lssc.theory.gates import SWITCHES
 
 _LARGEST_SCALE = 1e4
-_FIGURES = "It is close, but further off than rounding explains: keep {} significant figures."
 
 
 class Entry:
@@ -26,6 +33,7 @@ class Entry:
     def __init__(self, truth: Expr, point: Point) -> None:
         self.truth, self.point = truth, point
         self.scale = self.floor = 0.0
+        self.is_root = False
 
     @cached_property
     def wanted(self) -> Any:
@@ -48,10 +56,9 @@ class Entry:
         computed = given.is_Rational and not given.is_Integer and figures(given) >= FLOAT_FIGURES
         # Beside a huge entry, only what floating point produced can pass for dust.
         scale = self.scale if computed else min(self.scale, _LARGEST_SCALE)
-        if agrees(value, self.wanted, needed, scale, self.floor + NOISE / 1000 * scale * computed):
-            return None
-        near = abs(value.double - self.wanted.double) < 10.0 ** (2.3 - digits) * abs(self.wanted)
-        return Fault(_FIGURES.format(digits) * (near and digits > 3 and needed == digits))
+        floor = self.floor + NOISE / 1000 * scale * computed
+        floor += spill(abs(self.wanted), self.scale, needed) * self.is_root
+        return None if agrees(value, self.wanted, needed, scale, floor) else Fault("")
 
 
 class Sample(Entry):

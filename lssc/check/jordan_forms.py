@@ -8,16 +8,18 @@ import numpy as np
 from sympy import ImmutableMatrix, Matrix
 
 from lssc.algebra.field import Array
-from lssc.check.answers import check, read_cells, rejected
+from lssc.check.answers import check, read_cells, rejected, unreadable_pieces
 from lssc.check.bases import inverted
 from lssc.check.bounds import require_small
 from lssc.check.eigenbases import Rows, Spectral, is_matrix
-from lssc.check.forms import cleaned, linked_sections
+from lssc.check.forms import ONES, cleaned, has_ones, linked_sections, read_ones
 from lssc.check.precision import DIGITS, Point, close, without_dust
 from lssc.check.realizations import realization
 from lssc.check.slips import Slips
 from lssc.check.subspaces import doubles, figures_meant, is_independent, misfit
 from lssc.check.tables import sized
+from lssc.check.tasks import Completion
+from lssc.check.typeset import Shown
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.models.state_space import StateSpace, exact
 from lssc.theory import eigenstructure
@@ -34,6 +36,7 @@ _BLOCKS = wrong(
     score=0.4,
 )
 _BASIS = wrong("J is right, but P is not: A·P must be P·J, with P invertible.", score=0.5)
+_EXCHANGED = wrong("J and P have changed places.", score=0.5)
 
 SLIPS: Slips[Spectral] = Slips()
 
@@ -81,10 +84,24 @@ def _ideal_pair(block: Array, pole: complex) -> Array:
 class _Jordan(Spectral):
     slips = SLIPS
 
+    def __init__(self, system: Any, ones: str | None, digits: int) -> None:
+        super().__init__(system, digits)
+        self.ones = read_ones(ones)
+
+    def shown(self, given: tuple[Rows, Rows | None, StateSpace | None]) -> list[Shown]:
+        return [Shown(name, rows) for name, rows in zip("JP", given[:2], strict=True) if rows]
+
+    def completions(self, answer: Any) -> Iterator[Completion]:
+        if isinstance(answer, tuple) and len(answer) == 2:
+            reasons = unreadable_pieces(answer, "JP", lambda x: read_cells(x, self.known))
+            if len(reasons) == 1:
+                filled = answer[0] if 1 in reasons else (_truth(self)[0], answer[1])
+                yield Completion(filled, 1 - _BASIS.score, reasons)
+
     def read(self, answer: Any) -> tuple[Rows, Rows | None, StateSpace | None]:
         require_small(answer)
         n, paired = self.system.order, isinstance(answer, list | tuple) and len(answer) == 2
-        parts = list(answer) if paired and (n == 1 or is_matrix(answer[1])) else [answer]
+        parts = list(answer) if paired and (n == 1 or any(map(is_matrix, answer))) else [answer]
         model = parts[0] if isinstance(parts[0], StateSpace) else None
         parts[0] = parts[0] if model is None else exact(model)[0]
         found = [read_cells(part, self.known) for part in parts]
@@ -118,7 +135,7 @@ class _Jordan(Spectral):
         if any(M.imag.any() or not np.linalg.eigvals(M.real).imag.any() for M in pairs):
             return _PATTERN
         sizes: list[list[int]] = [[] for _ in self.spaces]
-        chains, ones = [], True
+        chains, ones, linked = [], True, True
         for path in paths:
             found = {self._section(rows, J, states, point) for states in path}
             if () in found or len(found) > 1:
@@ -129,15 +146,16 @@ class _Jordan(Spectral):
                 left, right = (np.linalg.eig(J[np.ix_(x, x)]) for x in (b, a))
                 modal = np.linalg.solve(left[1], link @ right[1])
                 alike = np.isclose(left[0][:, None], right[0])
-                if np.abs(modal[alike]).min() < 1e-9 * np.abs(modal).max():
-                    return _BLOCKS
+                linked &= np.abs(modal[alike]).min() >= 1e-9 * np.abs(modal).max()
             chains.append(Chain([i for states in path for i in states], found.pop()))
             for place in chains[-1].spaces:
                 sizes[place].append(len(path))
         wanted = [sorted(space.blocks) for space in self.spaces]
         if list(map(sum, sizes)) != list(map(sum, wanted)):
             return _VALUES
-        return _BLOCKS if list(map(sorted, sizes)) != wanted else chains if ones else _ONES
+        if not linked or list(map(sorted, sizes)) != wanted:
+            return _BLOCKS
+        return chains if ones else _ONES
 
     def _family(self, chain: Chain, J: Array, point: Point) -> Array:
         """Return a basis for the columns X that satisfy A·X = X·J on one chain."""
@@ -202,7 +220,14 @@ class _Jordan(Spectral):
             verdict = self.judge((cleared, P, model)) or verdict
         # SymPy returns the two the other way round.
         if not verdict and P and all(self._judged(P, J, point) for point in self.points):
-            return RIGHT
+            return RIGHT if self.ones is None else _EXCHANGED
+        if (
+            self.ones
+            and verdict.score >= _BASIS.score
+            and not has_ones(doubles(J, self.points[0]), self.ones)
+        ):
+            hint = f"J has the right blocks, but {ONES[self.ones]}."
+            return wrong(hint, score=verdict.score / 2, slip="ones-misplaced")
         if verdict and model is not None and 0 not in self.system.shape:
             if not realization(model, self.system, digits=self.digits):
                 return wrong("J is right, but B, C and D do not go with it.", score=_BASIS.score)
@@ -210,10 +235,11 @@ class _Jordan(Spectral):
 
 
 @check
-def jordan(answer: Any, system: Any, *, digits: int = DIGITS) -> Verdict:
+def jordan(answer: Any, system: Any, *, ones: str | None = None, digits: int = DIGITS) -> Verdict:
     """Check a Jordan form: J alone, or (J, P) with A·P = P·J.
 
-    The blocks may be real or complex, in any order, with their ones above or below the diagonal.
+    The blocks may be real or complex, in any order. Their ones may stand on either side of the
+    diagonal, unless ones is "above" or "below".
 
     Examples
     --------
@@ -222,4 +248,4 @@ def jordan(answer: Any, system: Any, *, digits: int = DIGITS) -> Verdict:
     >>> jordan([[-1, 0], [0, -1]], [[0, 1], [-1, -2]]).slip
     'jordan-link-missing'
     """
-    return _Jordan(system, digits).mark(answer)
+    return _Jordan(system, ones, digits).mark(answer)

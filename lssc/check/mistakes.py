@@ -1,10 +1,12 @@
 """Asking about a problem without marking it: its known wrong answers, and an answer's form."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from lssc.check.answers import Rejected, quiet, students_part
+from lssc.algebra.text.readings import Reading
+from lssc.check.answers import Rejected, quiet
 from lssc.check.tasks import Task, posed_tasks
+from lssc.check.typeset import Shown
 from lssc.check.verdict import Verdict
 from lssc.errors import LsscTypeError
 
@@ -36,6 +38,15 @@ def slipped(check_function: Check, *problem_args: Any, **options: Any) -> Iterat
     return iter(found)
 
 
+def as_read(
+    check_function: Check, answer: Any, *problem_args: Any, **options: Any
+) -> list[Reading[Sequence[Shown]]]:
+    """Return the answer in each of its readings. Raise `Rejected` if it has none that fits."""
+    task = _task(check_function, *problem_args, **options)
+    with quiet():
+        return [Reading(task.shown(x.value), x.doubts) for x in task.readings(answer)]
+
+
 def well_formed(
     check_function: Check, answer: Any, *problem_args: Any, **options: Any
 ) -> str | None:
@@ -47,10 +58,8 @@ def well_formed(
     >>> well_formed(lssc.check.dc_gain, [1, 2], "1/(s + 2)")
     'The answer is a list of 2, but should be a single value.'
     """
-    task = _task(check_function, *problem_args, **options)
     try:
-        with quiet(), students_part():
-            task.read(answer)
+        as_read(check_function, answer, *problem_args, **options)
     except Rejected as rejection:
         return rejection.reason
     return None

@@ -14,7 +14,7 @@ class Fault(NamedTuple):
     score: float = 0.0
 
 
-_RATES = Fault("The exponents are not the right ones: each mode comes from a pole.")
+_RATES = Fault("The modes are not the right ones: each comes from a pole.")
 _MISSING = Fault("A mode is missing: each one counts, however fast or weak it is.", 0.2)
 _EXTRA = Fault("There is a term that does not belong.", 0.2)
 _AMOUNTS = Fault("The modes are right, but not all of their coefficients are.", 0.4)

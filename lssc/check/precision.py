@@ -2,7 +2,9 @@
 
 import math
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -28,7 +30,45 @@ NOISE = 1e-12
 LAST_PLACE = 0.99
 """The error allowed, in units of the last figure: cutting off passes as well as rounding."""
 
+BY_HAND = 1.5
+"""The leeway for several roundings in a row. At four figures it is 0.15%."""
+NEARLY = 20.0
+"""The leeway within which a wrong answer is called close."""
+_LEEWAY: ContextVar[float] = ContextVar("leeway", default=0.0)
+
 Point = dict[Symbol, Expr]
+
+
+@contextmanager
+def with_leeway(size: float) -> Iterator[None]:
+    """Let each number be off by so many of the largest errors that its last figure can hold."""
+    token = _LEEWAY.set(size)
+    try:
+        yield
+    finally:
+        _LEEWAY.reset(token)
+
+
+def leeway(digits: int) -> float:
+    """Return the relative error that is allowed at present, whatever the rounding."""
+    return _LEEWAY.get() * 10.0 ** (1 - digits)
+
+
+def spill(size: float, largest: float, digits: int) -> float:
+    """Return the further leeway of a small root or coefficient, which is a sum of larger terms."""
+    return leeway(digits) * min(largest / 2, 2 * size)
+
+
+def printing_error(values: Any, digits: int) -> Any:
+    """Return the error of numbers that can have been printed to so many decimals, as in MATLAB."""
+    scaled = abs(values) * 10.0**digits
+    return (scaled >= 10) * (abs((scaled + 0.5) % 1 - 0.5) < 1e-7) * 0.5001 * 10.0**-digits
+
+
+def printing_errors(values: Array, digits: int) -> Array:
+    """Return the same for the entries of one matrix, if any of them shows all of its decimals."""
+    errors: Array = printing_error(values, digits)
+    return errors * (errors * (np.abs(np.round(values, digits - 1) - values) > NOISE)).any()
 
 
 def read_digits(digits: Any) -> int:
@@ -52,7 +92,13 @@ def last_unit(value: float, digits: int) -> float:
 
 def allowance(given: float, truth: float, digits: int) -> float:
     """Return the error allowed. Below a power of ten the figures are finer: 0.9995 is not 1."""
-    return min(LAST_PLACE * last_unit(truth, digits), 2 * last_unit(given, digits))
+    own, true = last_unit(given, digits), last_unit(truth, digits)
+    extra = leeway(digits) * abs(truth)
+    if _LEEWAY.get() == NEARLY:
+        extra = max(extra, last_unit(truth, max(digits - 2, 2)) / 2)
+    elif own < true:
+        extra = min(extra, 4 * own)
+    return max(min(LAST_PLACE * true, 2 * own), extra, printing_error(given, digits))
 
 
 def figures(value: Expr) -> int:
@@ -95,7 +141,10 @@ def close(answer: Array, truth: Array, digits: int) -> Array:
     noise = NOISE * (np.abs(truth).max(initial=0.0) or 1.0) * (truth == 0)
     result = np.ones(truth.shape, bool)
     for mine, wanted in ((answer.real, truth.real), (answer.imag, truth.imag)):
-        allowed = np.minimum(LAST_PLACE * unit(wanted, digits), 2 * unit(mine, digits))
+        allowed = np.reshape(
+            [allowance(a, b, digits) for a, b in zip(mine.flat, wanted.flat, strict=True)],
+            truth.shape,
+        )
         result &= np.abs(mine - wanted) <= allowed + noise + NOISE * np.abs(truth)
     return result
 
@@ -115,6 +164,24 @@ def looks_rounded(values: Iterable[Expr], digits: int) -> bool:
     """Say whether formulas hold a decimal long enough to be a rounded number."""
     numbers = (x for value in values for x in value.atoms(Rational))
     return any(digits - 1 <= figures(x) < EXACT or x.q > 10**12 for x in numbers)
+
+
+def decimal_figures(values: Iterable[Expr]) -> int:
+    """Return the most figures in any number that can have come of rounding; 0 if none can.
+
+    A formula that holds a long fraction is meant exactly, and counts as having one figure.
+    """
+    counts = [0]
+    for value in values:
+        for x in value.atoms(Rational):
+            if not pow(10, x.q.bit_length(), x.q):
+                counts.append(figures(x) * (x.q > 1))
+            elif x is value:
+                # Dividing by a rounded number leaves a fraction, such as 9/1.333.
+                counts.append(len(str(x.q)))
+            elif abs(x.p) > 999:
+                return 1
+    return max(counts)
 
 
 def _same_formula(given: Expr, wanted: Expr, symbols: set[Symbol], digits: int) -> bool:

@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Iterator
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 from sympy import Expr
 
 from lssc.algebra.reading import described, one_of
+from lssc.algebra.text.latex import from_latex
 from lssc.check.answers import check, read_cells, rejected
 from lssc.check.bounds import require_small
 from lssc.check.precision import DIGITS, read_digits
 from lssc.check.slips import Slips
 from lssc.check.tasks import Task
+from lssc.check.typeset import Shown
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact, from_tables
@@ -21,23 +24,32 @@ from lssc.theory.realizing import as_state_space, as_system_or_matrix
 from lssc.theory.reduction import minimal_state_space
 
 _STABLE, _MARGINAL, _UNSTABLE = "asymptotically stable", "marginally stable", "unstable"
-_FILLERS = {"it", "the", "system", "model", "is", "s"}
+_FILLERS = {"it", "the", "system", "model", "is", "s", "sampled", "discrete", "only", "so"}
+_SPELLINGS = {
+    **dict.fromkeys(("asymptotically", "asymptotic", "asympt", "asymp", "asym"), "asymptotically"),
+    **dict.fromkeys(("marginally", "marginal", "neutrally", "critically"), "marginally"),
+    **dict.fromkeys(("stable", "stability"), "stable"),
+    **dict.fromkeys(("unstable", "instable", "instability"), _UNSTABLE),
+}
+_REASON = re.compile(r"[(,;:–—→]| - |=>|->|\. |\b(?:because|since|as|due|with)\b")
 _WORDS = {
     "internal": {
-        **dict.fromkeys((_STABLE, "stable", "exponentially stable", "asymptotic"), _STABLE),
-        **dict.fromkeys(
-            (_MARGINAL, "marginal", "neutrally stable", "critically stable"), _MARGINAL
-        ),
+        **dict.fromkeys((_STABLE, "stable", "exponentially stable", "asymptotically"), _STABLE),
+        "stable asymptotically": _STABLE,
+        **dict.fromkeys((_MARGINAL, "marginally", "stable marginally"), _MARGINAL),
         "stable but not asymptotically stable": _MARGINAL,
         "stable but not asymptotically": _MARGINAL,
         **dict.fromkeys((_UNSTABLE, "not stable"), _UNSTABLE),
     },
     "bibo": {
-        **dict.fromkeys(("stable", "yes", "true"), "stable"),
-        **dict.fromkeys((_UNSTABLE, "not stable", "no", "false"), _UNSTABLE),
+        **dict.fromkeys(("stable", "yes", "true", "yes stable"), "stable"),
+        **dict.fromkeys(
+            (_UNSTABLE, "not stable", "no", "false", "no unstable", "no not stable"), _UNSTABLE
+        ),
     },
 }
-_KINDS = {"internal": {"internally"}, "bibo": {"bibo", "input", "output"}}
+_LONGEST = 300
+_KINDS = {"internal": {"internally", "internal"}, "bibo": {"bibo", "input", "output"}}
 
 
 def _word(found: stable_region.Stability, kind: str) -> str:
@@ -90,12 +102,28 @@ class _Stability(Task):
         if isinstance(answer, stable_region.Stability):
             answer = _word(answer, self.kind)
         text = str(answer) if isinstance(answer, str | bool | np.bool_) else ""
-        ignored = _FILLERS | _KINDS[self.kind]
-        words = " ".join(x for x in re.findall(r"[^\W_]+|\?", text.lower()) if x not in ignored)
-        if words not in _WORDS[self.kind]:
-            offered = ", ".join(map(repr, dict.fromkeys(_WORDS[self.kind].values())))
+        text, meanings = from_latex(text), _WORDS[self.kind]
+        if (whole := self._words(text)) in meanings:
+            return meanings[whole]
+        # A verdict may come with its reason, but with no second verdict.
+        clauses = [self._words(clause) for clause in _REASON.split(text[:_LONGEST])]
+        said = {meanings[x] for x in clauses if x in meanings}
+        others = (word for x in clauses if x not in meanings for word in x.split())
+        if len(said) != 1 or set(others) & {"marginally", "asymptotically", "or", "?"}:
+            offered = ", ".join(map(repr, dict.fromkeys(meanings.values())))
             raise rejected(f"The answer is {described(answer)}, but should be one of {offered}.")
-        return _WORDS[self.kind][words]
+        return said.pop()
+
+    def _words(self, text: str) -> str:
+        def spelled(word: str) -> str:
+            known = get_close_matches(word, _SPELLINGS, 1, 0.85) if len(word) > 7 else []
+            return _SPELLINGS.get(known[0] if known else word, word)
+
+        words = re.findall(r"[^\W_]+|\?", text[:_LONGEST].lower())
+        return " ".join(spelled(x) for x in words if x not in _FILLERS | _KINDS[self.kind])
+
+    def shown(self, given: str) -> list[Shown]:
+        return [Shown("", [[]], words=given)]
 
     def effort(self) -> tuple[int, ...]:
         return (self.system.order,)
@@ -139,6 +167,9 @@ class _Rank(Task):
         if len(rows) * len(rows[0]) != 1 or not rows[0][0].is_Integer or rows[0][0] < 0:
             raise rejected("The answer should be the rank: one whole number.")
         return rows[0][0]
+
+    def shown(self, given: Expr) -> list[Shown]:
+        return [Shown("", [[given]])]
 
     def effort(self) -> tuple[int, ...]:
         return self.system.order, int(self.truth > 0)

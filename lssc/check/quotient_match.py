@@ -16,17 +16,19 @@ from lssc.check import quotients as q
 from lssc.check.constants import Constants
 from lssc.check.mode_match import Fault
 from lssc.check.near import ONE, ZERO, Near, agrees, largest
-from lssc.check.precision import Point, unit
+from lssc.check.precision import Point, leeway, spill, unit
 from lssc.check.quotients import Factors, Fraction, Poly
 from lssc.theory.inversion import delayed_ratios, split_delays
 
-_POLES = Fault("The denominator does not have the right poles.")
+_SPLIT = 0.05
+_POLES = Fault("The denominator is not the right one.")
 _ONLY_POLES = Fault("The numerator is right, but the denominator is not.", 0.3)
-_TOO_FEW = Fault("A pole is missing: each one counts, however fast or weak it is.")
-_NUMERATOR = Fault("The poles are right, but the numerator is not.", 0.4)
-_GAIN = Fault("The poles and the zeros are right, but the gain is not.", 0.6)
-_RESIDUES = Fault("The poles are right, but not all of the numerators are.", 0.4)
-_DIRECT = Fault("The fractions are right, but the polynomial part beside them is not.", 0.7)
+_TOO_FEW = Fault("The denominator lacks a factor: each one counts, however little it changes.")
+_NUMERATOR = Fault("The denominator is right, but the numerator is not.", 0.4)
+_GAIN = Fault("It is right but for a constant factor.", 0.6)
+_RESIDUES = Fault("The denominators are right, but not all of the numerators are.", 0.4)
+_POWERS = Fault("The factors below are right, but not the powers that they are raised to.", 0.4)
+_DIRECT = Fault("It is right but for a constant or a polynomial that is added to it.", 0.7)
 _DELAYS = Fault("Check the delays: each gives a factor e^(−ds) to the part that it delays.")
 
 
@@ -59,7 +61,10 @@ def parts_of(truth: Expr, variable: Symbol, point: Point) -> list[Part]:
 def _same(given: Poly, truth: Poly, digits: int, scale: float = 0, floor: float = 0) -> bool:
     length, scale = max(len(given), len(truth)), scale or largest(truth)
     pairs = zip(q.padded(given, length), q.padded(truth, length), strict=True)
-    return all(agrees(a, b, digits, scale, 0 if b else floor) for a, b in pairs)
+    zero = max(floor, leeway(digits) * scale / 20)
+    return all(
+        agrees(a, b, digits, scale, spill(abs(b), scale, digits) if b else zero) for a, b in pairs
+    )
 
 
 def _doubles(p: Poly) -> np.ndarray:
@@ -114,9 +119,12 @@ def _single_fault(given: Fraction, truth: Part, digits: int) -> Fault | None:
     above = written if q.degree(written.bottom) == q.degree(given.bottom) else given
     num, den = q.expanded(above.top, above.gain), q.expanded(given.bottom)
     if len(den) > order + 1:
-        return None if _has_common_factor(num, den, truth, digits) else _POLES
+        if _has_common_factor(num, den, truth, digits):
+            return None
+        common, rest = q.divided(den, truth.den)
+        return _POLES if any(rest) or any(q.divided(num, common)[1]) else _NUMERATOR
     if len(den) <= order:
-        return _TOO_FEW
+        return _POLES if any(q.divided(truth.den, den)[1]) else _TOO_FEW
     poles, zeros = (_same(den, truth.den, digits), None)
     if given is lowest and len(given.bottom) > 1:
         poles = _has_factors(given.bottom, truth.den, digits)
@@ -160,9 +168,15 @@ def is_simple(base: Poly) -> bool:
     return not (b.imag or c.imag) and b.real**2 < 4 * c.real
 
 
+def _is_split(bases: list[Poly]) -> bool:
+    """Say whether rounding may have split a double root of a quadratic that was multiplied out."""
+    quadratics = (_doubles(base) for base in bases if len(base) == 3)
+    return any(abs(b * b - 4 * c) < _SPLIT * abs(b * b) for _, b, c in quadratics)
+
+
 def _sum_fault(given: list[Fraction], truth: Part, digits: int) -> Fault | None:
     """Compare a sum whose terms each have a power of one factor below."""
-    direct, poles, right = [ZERO], list(truth.poles), True
+    direct, poles, right, powers = [ZERO], list(truth.poles), True, True
     for f in given:
         direct = direct if f.bottom else q.plus(direct, q.expanded(f.top, f.gain))
     for base in q.distinct(p for f in given for p, _ in f.bottom):
@@ -182,10 +196,11 @@ def _sum_fault(given: list[Fraction], truth: Part, digits: int) -> Fault | None:
         true_base, theirs = _true_numerators(own, highest)
         if not _same(base, true_base, digits):
             return _POLES
+        powers &= all(len(residues) == power for _, residues in own)
         scale, mine = largest(c for p in theirs for c in p), [[]] * (highest - power) + mine
         right &= all(_same(a, b, digits, scale) for a, b in zip(mine, theirs, strict=True))
     if poles or not right:
-        return _TOO_FEW if poles else _RESIDUES
+        return _TOO_FEW if poles else _RESIDUES if powers else _POWERS
     wanted = q.divided(truth.num, truth.den)[0]
     scale = largest([*wanted, *(f.gain for f in given)])
     return None if _same(direct, wanted, digits, scale) else _DIRECT
@@ -203,8 +218,10 @@ def _part_fault(
     if len(terms) > 1 and all(len(f.bottom) < 2 for f in terms):
         bases = q.distinct(p for f in terms for p, _ in f.bottom)
         # Factors of higher degree may share a pole, and then the terms are not its residues.
-        if all(map(is_simple, bases)) or sum(len(p) - 1 for p in bases) == len(truth.poles):
+        count = sum(len(p) - 1 for p in bases)
+        if count == len(truth.poles) or (all(map(is_simple, bases)) and not _is_split(bases)):
             return _sum_fault(terms, truth, digits)
+        whole = q.combined(terms, constants) if _is_split(bases) else whole
     return _single_fault(whole, truth, digits)
 
 

@@ -79,7 +79,7 @@ def _feedthrough_forgotten(p: Realizing) -> Wrong:
 
 @SLIPS.add(
     "feedthrough-not-divided-out",
-    "The poles and D are right. The model holds the numerator's own coefficients, but here D is "
+    "The model holds the numerator's own coefficients, but here D is "
     "not zero: divide D out first, and use the remainder.",
 )
 def _feedthrough_not_divided_out(p: Realizing) -> Wrong:
@@ -100,7 +100,7 @@ def _not_monic(p: Realizing) -> Wrong:
 
 @SLIPS.add(
     "numerator-not-scaled",
-    "The poles are right, but the gain is off by a constant factor. When you divide the "
+    "The gain is off by a constant factor. When you divide the "
     "denominator by its leading coefficient, divide the numerator too.",
 )
 def _numerator_not_scaled(p: Realizing) -> Wrong:
@@ -110,7 +110,7 @@ def _numerator_not_scaled(p: Realizing) -> Wrong:
 
 @SLIPS.add(
     "numerator-padded-wrongly",
-    "The poles are right, but the numerator's coefficients sit at the wrong powers. A short "
+    "The numerator's coefficients sit at the wrong powers. A short "
     "numerator is filled out with zeros at its high powers, not at its low ones.",
 )
 def _numerator_padded_wrongly(p: Realizing) -> Wrong:
@@ -158,7 +158,7 @@ def _pole_signs(p: Realizing) -> Wrong:
 
 @SLIPS.add(
     "jordan-residues-reversed",
-    "The poles are right, but the residues of the repeated pole are in reverse order. The state "
+    "The residues of the repeated pole are in reverse order. The state "
     "farthest from the input has passed through the pole most often: it takes the highest power.",
 )
 def _jordan_residues_reversed(p: Realizing) -> Wrong:
@@ -173,7 +173,7 @@ def _jordan_residues_reversed(p: Realizing) -> Wrong:
 
 @SLIPS.add(
     "jordan-link-missing",
-    "The poles are right, but the states of the repeated pole are not chained. Side by side they "
+    "The states of the repeated pole are not chained. Side by side they "
     "give only its first power: a Jordan block needs its ones.",
 )
 def _jordan_link_missing(p: Realizing) -> Wrong:

@@ -9,20 +9,24 @@ from sympy import ImmutableMatrix
 
 from lssc.algebra.field import Array
 from lssc.algebra.reading import one_of
-from lssc.check.answers import (
-    Rejected,
-    as_system,
-    check,
-    read_matrices,
-    rejected,
-    require_time_base,
-)
+from lssc.check.answers import check
 from lssc.check.equivalence import Target, numbers_of, right_parts
-from lssc.check.forms import has_form
-from lssc.check.precision import DIGITS, read_digits, without_dust
+from lssc.check.forms import ONES, cascade_sections, has_form, has_ones, read_ones
+from lssc.check.model_answers import ModelTask
+from lssc.check.precision import (
+    DIGITS,
+    NEARLY,
+    at_point,
+    close,
+    leeway,
+    read_digits,
+    with_leeway,
+    without_dust,
+)
 from lssc.check.realization_slips import SLIPS, Realizing
+from lssc.check.rounding import sample_points, values_at
 from lssc.check.slips import Slip
-from lssc.check.tasks import Task
+from lssc.check.tasks import Completion
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscError, LsscValueError
 from lssc.models.state_space import StateSpace, exact, from_tables
@@ -31,7 +35,7 @@ from lssc.theory.realizing import FORMS, as_state_space, realize
 from lssc.theory.recovery import as_transfer
 
 WRONG_FORM = 0.5
-_TRANSPOSED = 0.75
+_MOST_SIGNS = 50
 _POLES, _NUMERATOR, _FEEDTHROUGH = 0.4, 0.3, 0.1
 
 TOO_SENSITIVE = (
@@ -45,77 +49,9 @@ _PATTERNS = {
     "controllable": "A needs its chain of ones beside one row of coefficients, and B a single one",
     "observable": "A needs its chain of ones beside one column of coefficients, and C a single one",
     "modal": "A must keep the poles apart, each in a diagonal block of its own",
-    "cascade": "the states must form one chain of real sections, each of first or second order",
+    "cascade": "the states must form one chain of sections, each driven by the output of the one "
+    "before it alone, with a real pole in a section of first order",
 }
-
-
-def fitted_answer(answer: Any, target: Target, kept: Sequence[ImmutableMatrix] = ()) -> StateSpace:
-    """Read the answer as a model of the right shape. The last matrices may be left out if kept."""
-    require_time_base(answer, target.system.dt)
-    tables = read_matrices(answer)
-    if len(tables) + len(kept) == 4:
-        tables += [(matrix, 2) for matrix in kept]
-    try:
-        system = as_system(tables, target.symbols, target.system.dt)
-    except LsscError as error:
-        raise _misshapen(tables, target, str(error)) from None
-    if system.shape != target.system.shape:
-        outputs, inputs = target.system.shape
-        raise _misshapen(
-            tables,
-            target,
-            f"The answer has {system.shape[1]} in and {system.shape[0]} out, but should have "
-            f"{inputs} in and {outputs} out: count the columns of B and the rows of C.",
-        )
-    return system
-
-
-def _misshapen(tables: list[tuple[ImmutableMatrix, int]], target: Target, hint: str) -> Rejected:
-    for names in ("B", "C", "BC", "BCD"):
-        turned = [(m.T if x in names else m, d) for x, (m, d) in zip("ABCD", tables, strict=False)]
-        with suppress(LsscError):
-            system = as_system(turned, target.symbols, target.system.dt)
-            if system.shape == target.system.shape and target.is_met_by(system):
-                which = f"{names[0]} is" if len(names) == 1 else "B and C are"
-                praise = (
-                    f"The numbers are right, but {which} transposed: B has a column for each "
-                    "input, and C a row for each output."
-                )
-                return Rejected(wrong(praise, score=_TRANSPOSED, slip="transposed"), hint)
-    return rejected(hint)
-
-
-def _form_fault(
-    answer: StateSpace, target: Target, form: str | None, layout: Any, pairs: Any, minimal: bool
-) -> Verdict | None:
-    """Return the verdict for a right transfer function in the wrong form, if the form is wrong."""
-
-    def fault(hint: str, slip: str | None = None) -> Verdict:
-        return wrong("The transfer function is right.", hint, score=WRONG_FORM, slip=slip)
-
-    if (minimal or form in ("minimal", "gilbert")) and answer.order > target.minimal.order:
-        return fault(
-            "The model has more states than it needs: one of its modes cannot be reached from the "
-            "input, or cannot be seen at the output.",
-            "not-minimal",
-        )
-    if form is None:
-        return None
-    model = numbers_of(answer, target.points[0])
-    if has_form(model, form, layout, pairs):
-        if answer.shape == (1, 1) and answer.order > target.system.order:
-            return fault(f"The {form} form has one state for each pole of G, and this has more.")
-        return None
-    if form in LAYOUTS and has_form(model, form, None, None):
-        return fault(f"This is the {form} form, but the {layout} layout was asked for.", "layout")
-    if form in LAYOUTS and has_form(transposed(model), form, None, None):
-        other = next(name for name in LAYOUTS if name != form)
-        return fault(
-            f"This is the {other} form, and the {form} form, its dual, was asked for.", "dual-form"
-        )
-    if pairs is not None and has_form(model, form, None, None):
-        return fault(f"The complex poles were asked for in the {pairs} style of block.")
-    return fault(f"This is not the {form} form: {_PATTERNS.get(form, _PATTERNS['modal'])}.")
 
 
 def part_by_part(model: list[Array], target: Target) -> tuple[float, str]:
@@ -126,16 +62,21 @@ def part_by_part(model: list[Array], target: Target) -> tuple[float, str]:
         _POLES * poles + _NUMERATOR * numerator + _FEEDTHROUGH * feedthrough * (poles or numerator)
     )
     if len(model[0]) < target.minimal.order:
-        hint = "The model has too few states: each pole needs one, however fast or weak it is."
+        hint = "The model has too few states: " + (
+            "each pole needs one, however fast or weak it is."
+            if target.system.shape == (1, 1)
+            else "a pole needs at least as many as the rank of its residue matrix."
+        )
     elif poles and numerator and feedthrough:
+        hint = "The transfer function is nearly the right one. Check the smallest entries."
+    elif not poles and len(model[0]) > target.system.order:
         hint = (
-            "The transfer function is close, but further off than rounding explains. Check the "
-            f"small entries and their signs, and keep {target.digits} significant figures."
+            "The model has more states than G has poles, and does not have its transfer function."
         )
     elif not poles and target.minimal.order:
         hint = "The eigenvalues of A are not the right poles: check its characteristic polynomial."
     elif numerator or not target.minimal.order:
-        hint = "The poles and the numerator are right, but D, the gain at high frequency, is not."
+        hint = "A, B and C are right, but D, the gain at high frequency, is not."
     else:
         hint = "The poles are right, but B and C do not give the right zeros and gain."
         hint += "" if feedthrough else " D is wrong too."
@@ -155,25 +96,67 @@ def _diagnosis(answer: StateSpace, target: Target) -> Verdict:
     if not np.array_equal(model[0], model[0].T) and target.is_met_by(turned):
         hint = "A is transposed, or it belongs to the dual of the form that B and C belong to."
         return wrong(hint, score=score, slip="transposed-a")
-    return wrong(hint, score=score)
+    return wrong(hint, _sign_hint(answer, model, target), score=score)
 
 
-class _Realization(Task):
+def _sign_hint(answer: StateSpace, model: list[Array], target: Target) -> str:
+    """Say which matrix has an entry with the wrong sign, if that is all that is wrong."""
+    places = [(i, j) for i, matrix in enumerate(model) for j in np.flatnonzero(matrix)]
+    at = sample_points(target.poles(target.points[0]), model[0])
+    wanted, found = values_at(numbers_of(target.system, target.points[0]), at), set()
+    for i, j in places if len(places) <= _MOST_SIGNS else ():
+        turned = [matrix.copy() for matrix in model]
+        turned[i].flat[j] *= -1
+        with suppress(np.linalg.LinAlgError):
+            if np.allclose(values_at(turned, at), wanted, rtol=0.05):
+                tables = [m.as_mutable() for m in exact(answer)]
+                tables[i][int(j)] *= -1
+                mended = from_tables(map(ImmutableMatrix, tables), answer.dt, decimal=False)
+                found |= {"ABCD"[i]} if target.is_met_by(mended) else set()
+    return f"One entry of {' or '.join(sorted(found))} has the wrong sign." * bool(found)
+
+
+class _Realization(ModelTask):
+    shares = (0.6, 0.4, 0.4, 0.3)
+
     def __init__(
-        self, G: Any, form: str | None, layout: Any, pairs: Any, minimal: bool, digits: int
+        self,
+        G: Any,
+        form: str | None,
+        layout: Any,
+        pairs: Any,
+        ones: Any,
+        minimal: bool,
+        digits: int,
     ) -> None:
-        G = as_transfer(G)
-        self.target = Target(as_state_space(G), read_digits(digits), G)
+        G, self.digits = as_transfer(G), read_digits(digits)
+        self.target = Target(as_state_space(G), self.digits, G)
         self.form, self.layout, self.pairs, self.minimal = form, layout, pairs, minimal
+        self.ones = read_ones(ones)
         if form is None and (layout or pairs):
             raise LsscValueError("layout and pairs belong to a form: name it with form=.")
+        if ones and form not in ("jordan", "modal"):
+            raise LsscValueError('ones belongs to the Jordan form: name it with form="jordan".')
         if form is not None and (
             one_of(form, FORMS, "form") in ("gilbert", "cascade") or layout or pairs
         ):
-            realize(G, form, layout=layout, pairs=pairs)
+            self.own = realize(G, form, layout=layout, pairs=pairs)
 
-    def read(self, answer: Any) -> StateSpace:
-        return fitted_answer(answer, self.target)
+    def references(self) -> Iterator[Sequence[ImmutableMatrix]]:
+        forms = [self.form] if self.form else LAYOUTS
+        for form in forms:
+            for layout in [self.layout] if self.layout else LAYOUTS.get(form, [None]):
+                with suppress(LsscError):
+                    yield exact(realize(self.target.G, form, layout=layout, pairs=self.pairs))
+
+    def completions(self, answer: Any) -> Iterator[Completion]:
+        for completion in super().completions(answer):
+            yield completion
+            # In a basis of the student's own, A still shows the poles.
+            if set(completion.reasons) <= {1, 2}:
+                pieces = enumerate(completion.answer)
+                zeroed = [0 * x if i in completion.reasons else x for i, x in pieces]
+                yield Completion(zeroed, 0, completion.reasons)
 
     def effort(self) -> tuple[int, ...]:
         return (self.target.system.order,)
@@ -200,19 +183,77 @@ class _Realization(Task):
             return verdict
         return self._judged(from_tables((cleared, *others), given.dt, decimal=False)) or verdict
 
+    def _has_form(self, given: StateSpace) -> bool:
+        model, form = self._numbers(given), self.form
+        if form == "cascade" and cascade_sections(model) == 1:
+            return cascade_sections(self._numbers(self.own)) == 1
+        return form is None or has_form(model, form, self.layout, self.pairs)
+
+    def _form_fault(self, given: StateSpace) -> tuple[str, str | None] | None:
+        """Return the hint and the slip, if a model of the right function has the wrong form."""
+        target, form, model = self.target, self.form, self._numbers(given)
+        if (self.minimal or form in ("minimal", "gilbert")) and given.order > target.minimal.order:
+            return (
+                "The model has more states than it needs: one of its modes cannot be reached from "
+                "the input, or cannot be seen at the output."
+            ), "not-minimal"
+        if form is None:
+            return None
+        if self._has_form(given):
+            if given.shape == (1, 1) and given.order > target.system.order:
+                return f"The {form} form has one state for each pole of G, and this has more.", None
+            if self.ones and not has_ones(model[0], self.ones):
+                return f"It is not the form asked for: {ONES[self.ones]}.", "ones-misplaced"
+            return None
+        if form in LAYOUTS and has_form(model, form, None, None):
+            return f"This is the {form} form, but the {self.layout} layout was asked for.", "layout"
+        if form in LAYOUTS and has_form(transposed(model), form, None, None):
+            other = next(name for name in LAYOUTS if name != form)
+            hint = f"This is the {other} form, and the {form} form, its dual, was asked for."
+            return hint, "dual-form"
+        if self.pairs is not None and has_form(model, form, None, None):
+            return f"The complex poles were asked for in the {self.pairs} style of block.", None
+        return f"This is not the {form} form: {_PATTERNS.get(form, _PATTERNS['modal'])}.", None
+
+    def is_close(self, given: StateSpace) -> bool:
+        model, target = self._numbers(given), self.target
+        truths = [numbers_of(x, target.points[0]) for x in (target.system, target.minimal)]
+        with with_leeway(NEARLY):
+            alike = all(right_parts(model, truths, leeway(self.digits)))
+        return alike and not self._form_fault(given) and not _sign_hint(given, model, target)
+
+    def _wrong_entries(self, given: StateSpace) -> list[list[int]]:
+        """Return the places of the wrong entries, as far as the form fixes any."""
+        model, point = self._numbers(given), self.target.points[0]
+
+        def places(i: int, truth: ImmutableMatrix) -> list[int]:
+            same = close(model[i], at_point(truth, point), self.digits)
+            return list(map(int, np.flatnonzero(~same)))
+
+        if self.form in LAYOUTS and given.shape == (1, 1) and given.order == self.target.G.order:
+            found = ([places(*x) for x in enumerate(matrices)] for matrices in self.references())
+            return min(found, key=lambda lists: sum(map(len, lists)))
+        A, poles, strays = model[0], self.target.poles(point), []
+        if self.form and not (np.triu(A, 1).any() and np.tril(A, -1).any()):
+            is_pole = np.isclose(A.diagonal()[:, None], poles, rtol=0.01, atol=1e-4).any(axis=1)
+            strays = [int(i) * (len(A) + 1) for i in np.flatnonzero(~is_pole)]
+        return [strays, [], [], places(3, exact(self.target.system)[3])]
+
     def _judged(self, given: StateSpace) -> Verdict:
-        target, form, layout, pairs = self.target, self.form, self.layout, self.pairs
-        met = target.is_met_by(given)
-        if met:
-            fault = _form_fault(given, target, form, layout, pairs, self.minimal)
-            return RIGHT if fault is None else fault
-        if met is None:
-            return wrong(TOO_SENSITIVE)
-        verdict = _diagnosis(given, target)
-        if form is None or has_form(self._numbers(given), form, layout, pairs):
-            return verdict
-        hint = f"The matrices also lack the pattern of the {form} form."
-        return wrong(*verdict.hints, hint, score=verdict.score * WRONG_FORM, slip=verdict.slip)
+        met = self.target.is_met_by(given)
+        if met and (fault := self._form_fault(given)):
+            return wrong(
+                "The transfer function is right.", fault[0], score=WRONG_FORM, slip=fault[1]
+            )
+        if met or met is None or leeway(self.digits):
+            return RIGHT if met else wrong(TOO_SENSITIVE)
+        verdict = _diagnosis(given, self.target)
+        if not self._has_form(given):
+            hint = f"The matrices also lack the pattern of the {self.form} form."
+            verdict = wrong(
+                *verdict.hints, hint, score=verdict.score * WRONG_FORM, slip=verdict.slip
+            )
+        return self.marked(verdict, given, self._wrong_entries(given))
 
 
 @check
@@ -223,6 +264,7 @@ def realization(
     *,
     layout: str | None = None,
     pairs: str | None = None,
+    ones: str | None = None,
     minimal: bool = False,
     digits: int = DIGITS,
 ) -> Verdict:
@@ -235,6 +277,8 @@ def realization(
     form, layout, pairs
         As for `realize`. What is not named is left to the student, as are the order and the
         scaling of the modes.
+    ones
+        "above" or "below", if the ones of a Jordan block must stand on that side of the diagonal.
     minimal
         Whether states beyond the fewest possible are a fault.
     digits
@@ -247,4 +291,4 @@ def realization(
     >>> realization(([[0, 1], [2, 3]], [0, 1], [1, 0], 0), "1/(s^2 + 3s + 2)").slip
     'denominator-sign'
     """
-    return _Realization(G, form, layout, pairs, minimal, digits).mark(answer)
+    return _Realization(G, form, layout, pairs, ones, minimal, digits).mark(answer)

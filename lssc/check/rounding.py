@@ -13,7 +13,7 @@ import numpy as np
 
 from lssc.algebra.field import Array
 from lssc.check.forms import has_form
-from lssc.check.precision import LAST_PLACE, NOISE, unit
+from lssc.check.precision import LAST_PLACE, NOISE, leeway, printing_errors, unit
 
 Model = Sequence[Array]
 
@@ -87,10 +87,13 @@ def sensitivity(model: Model, at: Array) -> Array:
     return result
 
 
-def _radii(model: Model, written: Array, kept: int) -> Array:
+def _radii(model: Model, written: Array, kept: int, digits: int) -> Array:
     """Return how far rounding may have moved each entry."""
     entries = _flat(model)
     radii = unit(entries, kept) * np.where(written < kept, 0.5, LAST_PLACE)
+    printed = printing_errors(np.stack([entries.real, entries.imag]), digits).max(axis=0)
+    radii = np.maximum(radii, printed)
+    radii = np.maximum(radii, leeway(digits) * np.abs(entries) * (entries.real % 1 != 0))
     # A one off the diagonal is there by the choice of form, and is not a rounded number.
     structural = np.abs(entries) == 1
     structural[: model[0].size : len(model[0]) + 1] = False
@@ -189,8 +192,8 @@ class Comparison:
         most = _SENSIBLE_BASIS * self._in_any_channel(self.usual) + self.noise
         return bool((self.own <= most).all())
 
-    def _is_reachable(self, written: Array, kept: int, fixed: Array) -> bool:
-        radii = _radii(self.answer, written, kept)
+    def _is_reachable(self, written: Array, kept: int, digits: int, fixed: Array) -> bool:
+        radii = _radii(self.answer, written, kept, digits)
         radii[: fixed.size][fixed.ravel()] = 0
         if _search(self.answer, radii, self.at, self.wanted, self.noise)[0]:
             return True
@@ -214,13 +217,13 @@ class Comparison:
         kept, last = int(np.clip(written.max(), digits, _FINEST)), 10.0 ** (1 - digits)
         entries = _flat(self.answer)
         if (entries.real % 1).any() or (entries.imag % 1).any():
-            if self._is_reachable(written, kept, fixed & (kept < _FINEST)):
+            if self._is_reachable(written, kept, digits, fixed & (kept < _FINEST)):
                 share = _WORST_BASIS * last if kept < _FINEST else last / 100
                 return True if self._within(self.error, share) else None
             if kept == digits:
                 return False
         return (
             self._is_sensible()
-            and self._is_reachable(written, digits, fixed)
+            and self._is_reachable(written, digits, digits, fixed)
             and self._within(self.error, last)
         )

@@ -35,6 +35,8 @@ def _with_floors(values: list[list[Near]], point: Any) -> list[Entry]:
 class Samples(Table):
     """Samples of the formulas in a column, or of a simulated run."""
 
+    by_hand = False
+
     def __init__(
         self, truth: Any, digits: int, times: Any, time: Symbol, dt: Expr | None, **options: Any
     ) -> None:

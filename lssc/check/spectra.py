@@ -1,14 +1,14 @@
 """Checking eigenvalues, poles and zeros, which may come in any order."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from sympy import Expr, FiniteSet, Symbol, Tuple
 
-from lssc.algebra.reading import nested
 from lssc.algebra.symbols import symbols_of
-from lssc.algebra.tokens import listed_cells
-from lssc.check.answers import check, read_cells, rejected, unlabelled
+from lssc.algebra.text.answers import listed_answer
+from lssc.check.answers import check, read_cells, rejected
 from lssc.check.bounds import require_small
 from lssc.check.constants import Constants
 from lssc.check.formulas import Entry
@@ -18,6 +18,7 @@ from lssc.check.slips import Slips
 from lssc.check.tasks import Task
 from lssc.check.transfer_slips import POLE_SIGNS
 from lssc.check.transfers import parameters
+from lssc.check.typeset import Shown
 from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
 from lssc.errors import TooLargeError
 from lssc.models.state_space import exact
@@ -34,7 +35,7 @@ def root_entries(roots: list[Expr], point: Point, digits: int) -> list[Entry]:
     entries = [Entry(root, point) for root in roots]
     scale = largest(entry.wanted for entry in entries) or 1.0
     for entry in entries:
-        count, entry.scale = roots.count(entry.truth), scale
+        count, entry.scale, entry.is_root = roots.count(entry.truth), scale, True
         if count > 1:
             share = min(10 * 1e-15 ** (1 / count), 0.3 * 10.0 ** (1 - digits))
             entry.floor = share * (abs(entry.wanted) or scale)
@@ -67,6 +68,13 @@ def matched(given: list[Expr], columns: list[list[Entry]], digits: int) -> dict[
     return {i: j for j, i in owner.items()}
 
 
+def _members(item: Any, names: set[str]) -> list[Any]:
+    """Return the roots in one item of a list, which may be text or one of SymPy's solutions."""
+    if isinstance(item, Mapping) and len(item) == 1:
+        return list(item.values())
+    return listed_answer(item, names) if isinstance(item, str) else [item]
+
+
 def read_roots(answer: Any, known: set[Symbol]) -> list[Expr]:
     """Read a list, a set, a diagonal matrix, {root: multiplicity}, or text as "-1, -2 ± 3j"."""
     if isinstance(answer, set | frozenset | FiniteSet | Tuple):
@@ -76,12 +84,11 @@ def read_roots(answer: Any, known: set[Symbol]) -> list[Expr]:
         if sum(abs(int(count)) for count in answer.values()) > _MOST_ROOTS:
             raise TooLargeError
         answer = [root for root, count in answer.items() for _ in range(count)]
-    if isinstance(answer, str) and answer.strip().lower().rstrip(".") == "none":
-        return []
+    names = {symbol.name for symbol in known}
     if isinstance(answer, str):
-        answer = listed_cells(unlabelled(answer))
-    if isinstance(items := nested(answer), list) and any(isinstance(x, str) for x in items):
-        answer = [y for x in items for y in (listed_cells(x) if isinstance(x, str) else [x])]
+        answer = listed_answer(answer, names)
+    elif isinstance(answer, list | tuple):
+        answer = [y for x in answer for y in _members(x, names)]
     rows = read_cells(answer, known)
     if len(rows) * len(rows[0]) > _MOST_ROOTS:
         raise TooLargeError
@@ -108,6 +115,9 @@ class _Roots(Task):
     def read(self, answer: Any) -> list[Expr]:
         return read_roots(answer, self.known)
 
+    def shown(self, given: list[Expr]) -> list[Shown]:
+        return [Shown("", [given], is_list=True)]
+
     def effort(self) -> tuple[int, ...]:
         A = exact(self.problem[0])[0] if self.slips is EIGENVALUES else None
         plain = A is not None and (A.is_upper or A.is_lower)
@@ -119,15 +129,24 @@ class _Roots(Task):
         return len(matched(given, self._columns(mistaken), self.digits)) == len(given)
 
     def judge(self, given: list[Expr]) -> Verdict:
-        right, count = len(matched(given, self.columns, self.digits)), len(self.truth)
+        found, count = matched(given, self.columns, self.digits), len(self.truth)
+        right, strays = len(found), [i for i in range(len(given)) if i not in found]
         if right == len(given) == count:
             return RIGHT
-        if right == len(given):
-            hint = "The list is not complete. Give a repeated value as often as it occurs."
+        if not strays:
+            hints = ["The list is not complete. Give a repeated value as often as it occurs."]
+        elif right == count:
+            hints = ["Every right value is there, but the list holds too many."]
         else:
-            hint = f"{right or 'None'} of these values {'is' if right < 2 else 'are'} right."
-        score = min(right / max(count, len(given)), MOST_PARTIAL)
-        return self.with_slip(wrong(hint, self.advice, score=score), given)
+            hints = [f"{right or 'None'} of these values {'is' if right < 2 else 'are'} right."]
+            turned = [-x if i in strays else x for i, x in enumerate(given)]
+            if len(matched(turned, self.columns, self.digits)) > right:
+                hints.append("A value has the wrong sign.")
+        verdict = wrong(
+            *hints, self.advice, score=min(right / max(count, len(given)), MOST_PARTIAL)
+        )
+        shown = Shown("", [given], strays, is_list=True)
+        return self.with_slip(replace(verdict, _shown=(shown,)), given)
 
 
 Problem = tuple[Any, list[Expr]]

@@ -5,7 +5,15 @@ from sympy import Expr
 
 from lssc.algebra.field import Array
 from lssc.check.constants import Constants
-from lssc.check.precision import LAST_PLACE, STRICT_DIGITS, Point, looks_rounded, unit
+from lssc.check.precision import (
+    LAST_PLACE,
+    STRICT_DIGITS,
+    Point,
+    leeway,
+    looks_rounded,
+    printing_errors,
+    unit,
+)
 
 _DUST = 1e-12
 _REWEIGHTINGS = 30
@@ -30,7 +38,10 @@ def radii(values: Array, digits: Array | int) -> Array:
     parts = np.stack([values.real, values.imag])
     # Cutting off shrinks a number, and one that ends in zeros has hardly been cut off.
     short = np.abs(np.round(parts / np.where(parts, unit(parts, digits - 1), 1), 6) % 1) == 0
-    result: Array = np.where(short, 0.75, LAST_PLACE) * unit(parts, digits) + dust
+    rounding = np.where(short, 0.75, LAST_PLACE) * unit(parts, digits)
+    least = int(np.min(digits))
+    others = np.maximum(leeway(least) * np.abs(parts), printing_errors(parts, least))
+    result: Array = np.maximum(rounding, others) + dust
     return result
 
 

@@ -1,12 +1,14 @@
 """Whether a student's earlier answer leaves as much work to do as the true one does."""
 
+from contextlib import suppress
 from typing import Any
 
-from sympy import Expr, ImmutableMatrix, Symbol
+from sympy import Eq, Expr, ImmutableMatrix, Symbol
 
 from lssc.algebra.reading import nested
 from lssc.algebra.symbols import k, symbols_of, t
-from lssc.check.answers import as_system, read_matrices
+from lssc.algebra.text.readings import readings
+from lssc.check.answers import FAILURES, Rejected, as_system, quiet, read_matrices
 from lssc.check.bounds import require_small
 from lssc.check.realizations import realization
 from lssc.check.tables import Table
@@ -52,6 +54,32 @@ def _table_counts(table: Table, values: list[Expr]) -> list[int]:
 
 def _is_no_less(mine: list[int], theirs: list[int]) -> bool:
     return all(a >= b for a, b in zip(mine, theirs, strict=True))
+
+
+def _values(own: Any, given: Any) -> Any:
+    if (model := _as_model(given)) is not None:
+        tables = read_matrices(own, symbols_of(entries(model)))
+        return tuple(matrix if dimensions == 2 else matrix.flat() for matrix, dimensions in tables)
+    table = task_for(given)
+    values = table.read(own)
+    return values[0] if len(values) == 1 else ImmutableMatrix(*table.shape, values)
+
+
+def _has_text(value: Any) -> bool:
+    return (
+        any(map(_has_text, value))
+        if isinstance(value, list | tuple)
+        else isinstance(value, str | Eq)
+    )
+
+
+def meanings(own: Any, given: Any) -> list[Any]:
+    """Return an earlier answer as it was handed in, and then the value of each reading of it."""
+    with suppress(Rejected, *FAILURES), quiet():
+        require_small(own)
+        if _has_text(own):
+            return [own, *(x.value for x in readings(lambda: _values(own, given)))]
+    return [own]
 
 
 def is_equivalent(own: Any, given: Any) -> bool:

@@ -1,21 +1,25 @@
 """The task whose answer is one number or formula, or a matrix of them in a fixed order."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from sympy import Expr, ImmutableMatrix, S, Symbol
 
 from lssc.algebra.symbols import symbols_of
-from lssc.check.answers import read_cells, rejected
+from lssc.check.answers import read_cells, rejected, unreadable_pieces
 from lssc.check.formulas import Entry, entry_for
 from lssc.check.mode_match import Fault
 from lssc.check.near import largest
-from lssc.check.precision import Point, points, read_digits
+from lssc.check.precision import NEARLY, Point, leeway, points, read_digits, with_leeway
 from lssc.check.slips import Slips
-from lssc.check.tasks import Task
+from lssc.check.tasks import CLOSE, Completion, Task
+from lssc.check.typeset import Shown
 from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
 
 _MOST_NAMED = 4
+_MOST_PIECES = 36
+_SIGN = "It has the wrong sign."
 
 
 def as_matrix(value: Any) -> ImmutableMatrix:
@@ -39,6 +43,8 @@ class Table(Task):
         The problem's parameters, which an answer may hold even where the truth does not.
     advice
         The property that a wrong answer lacks.
+    letter
+        The problem's own name for the variable.
     """
 
     infinite = False
@@ -55,9 +61,10 @@ class Table(Task):
         slips: Slips[Any] | None = None,
         problem: Any = None,
         start: Expr = S.Zero,
+        letter: str = "",
     ) -> None:
         self.truth, self.digits, self.variable = as_matrix(truth), read_digits(digits), variable
-        self.advice, self.problem, self.start = advice, problem, start
+        self.advice, self.problem, self.start, self.letter = advice, problem, start, letter
         self.slips = slips or self.slips
         self.shape, self.known = self.truth.shape, set(known)
         self.known = self.parameters()
@@ -68,7 +75,9 @@ class Table(Task):
         return (symbols_of(self.truth.flat()) | self.known) - {self.variable}
 
     def cells(self, answer: Any) -> list[list[Expr]]:
-        return read_cells(answer, self.known, self.variable, infinite=self.infinite)
+        return read_cells(
+            answer, self.known, self.variable, infinite=self.infinite, letter=self.letter
+        )
 
     def entry(self, truth: ImmutableMatrix, index: int, point: Point) -> Entry:
         return entry_for(truth[index], point, self.variable, self.start)
@@ -91,6 +100,25 @@ class Table(Task):
             raise rejected(f"The answer is {sized(shape)}, but should be {sized(wanted)}.")
         return [x for row in rows for x in row]
 
+    def shown(self, given: list[Expr]) -> list[Shown]:
+        width = self.shape[1]
+        rows = [given[i : i + width] for i in range(0, len(given), width)]
+        return [Shown("", rows)]
+
+    def completions(self, answer: Any) -> Iterator[Completion]:
+        if not isinstance(answer, list | tuple) or not 1 < len(self.truth) <= _MOST_PIECES:
+            return
+        cells = [x for row in answer for x in (row if isinstance(row, list | tuple) else [row])]
+        if len(cells) != len(self.truth) or len(answer) not in (len(cells), self.shape[0]):
+            return
+        reasons = unreadable_pieces(
+            cells, [f"Entry {self._name(i)}" for i in range(len(cells))], self.cells
+        )
+        filled = [self.truth[i] if i in reasons else x for i, x in enumerate(cells)]
+        counted = sum(x != 0 or i in reasons for i, x in enumerate(self.truth.flat()))
+        if 0 < len(reasons) < len(cells):
+            yield Completion(self.shown(filled)[0].rows, len(reasons) / counted, reasons)
+
     def fault(self, given: Expr, entries: list[Entry]) -> Fault | None:
         return next(filter(None, (entry.fault(given, self.digits) for entry in entries)), None)
 
@@ -101,22 +129,57 @@ class Table(Task):
     def effort(self) -> tuple[int, ...]:
         return len(self.entries), max((entry.size() for entry, *_ in self.entries), default=0)
 
+    def _name(self, index: int) -> str:
+        row, column = divmod(index, self.shape[1])
+        return str(index + 1) if 1 in self.shape else f"({row + 1}, {column + 1})"
+
     def _places(self, indices: list[int]) -> str:
-        if len(self.entries) == 1 or len(indices) == len(self.entries):
+        if len(self.entries) == 1:
             return ""
-        width, flat = self.shape[1], 1 in self.shape
-        names = [str(i + 1) if flat else f"({i // width + 1}, {i % width + 1})" for i in indices]
-        more = " and others" * (len(names) > _MOST_NAMED)
-        noun = "entry" if len(names) == 1 else "entries"
-        return f"Check {noun} {', '.join(names[:_MOST_NAMED])}{more}, counting from 1."
+        names = ", ".join(map(self._name, indices[:_MOST_NAMED]))
+        more = " and others" * (len(indices) > _MOST_NAMED)
+        return (
+            f"Check {'entry' if len(indices) == 1 else 'entries'} {names}{more}, counting from 1."
+        )
+
+    def _hint(self, given: Expr, entries: list[Entry], fault: Fault) -> str:
+        """Say what is the matter with one entry. A sign and a rounding are told from the rest."""
+        if given.is_infinite:
+            return fault.hint
+        if not self.fault(-given, entries):
+            return _SIGN
+        with with_leeway(NEARLY):
+            is_close = self.digits > 2 and not self.fault(given, entries)
+        return CLOSE.format(self.digits) if is_close else fault.hint
+
+    def wrong_entries(self, given: list[Expr]) -> dict[int, Fault]:
+        faults = map(self.fault, given, self.entries)
+        return {i: fault for i, fault in enumerate(faults) if fault}
+
+    def hints(self, given: list[Expr], failed: dict[int, Fault]) -> list[str]:
+        """Return a hint for each kind of fault, which names the entries that have it."""
+        kinds: dict[str, list[int]] = {}
+        for i, fault in list(failed.items())[:_MOST_PIECES]:
+            kinds.setdefault(self._hint(given[i], self.entries[i], fault), []).append(i)
+        found = []
+        for hint, places in kinds.items():
+            hint = (
+                hint.replace("It ", "Each ", 1) if len(places) > 1 and hint[:3] == "It " else hint
+            )
+            found.append(f"{self._places(places)} {hint}".strip())
+        return found
 
     def judge(self, given: list[Expr]) -> Verdict:
-        faults = list(map(self.fault, given, self.entries))
-        failed = {i: fault for i, fault in enumerate(faults) if fault}
-        if not failed:
+        if not (failed := self.wrong_entries(given)):
             return RIGHT
+        if leeway(self.digits):
+            return wrong()
         # Zeros that are right earn nothing, or a matrix of zeros would earn marks.
-        right = sum(not f and bool(e[0].size()) for f, e in zip(faults, self.entries, strict=True))
+        right = sum(i not in failed and bool(e[0].size()) for i, e in enumerate(self.entries))
         score = (right + sum(fault.score for fault in failed.values())) / (right + len(failed))
-        hints = self._places(list(failed)), next(iter(failed.values())).hint, self.advice
-        return self.with_slip(wrong(*hints, score=min(score, MOST_PARTIAL)), given)
+        shown = self.shown(given)[0]._replace(wrong=set(failed) if len(given) > 1 else ())
+        verdict = replace(wrong(score=min(score, MOST_PARTIAL)), _shown=(shown,))
+        if (named := self.with_slip(verdict, given)).slip:
+            return named
+        hints = *self.hints(given, failed), self.advice
+        return replace(verdict, hints=tuple(filter(None, hints)))

@@ -60,8 +60,7 @@ def _resolvent_sign(model: Any) -> Wrong:
 
 @TRANSFER.add(
     "adjugate-not-transposed",
-    "The poles are right, but the inverse is transposed. The adjugate is the transpose of the "
-    "matrix of cofactors.",
+    "The inverse is transposed. The adjugate is the transpose of the matrix of cofactors.",
 )
 def _adjugate_not_transposed(model: Any) -> Wrong:
     if _is_coupled(model):

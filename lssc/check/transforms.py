@@ -1,6 +1,7 @@
 """Checking transforms, their inverses and the final value, and the usual mistakes in them."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
@@ -10,14 +11,17 @@ from sympy.core.function import AppliedUndef
 
 from lssc.algebra.reading import Reader
 from lssc.algebra.symbols import k, s, t, z
-from lssc.check.answers import check
+from lssc.algebra.text.readings import readings
+from lssc.check.answers import FAILURES, Rejected, check
 from lssc.check.formulas import Entry
 from lssc.check.motion_slips import LOST_POWER, without_powers
 from lssc.check.precision import DIGITS
 from lssc.check.slips import Slips
 from lssc.check.tables import Table
+from lssc.check.tasks import Completion
 from lssc.check.transfer_slips import POLE_SIGNS
 from lssc.check.transfers import Transform
+from lssc.check.typeset import Shown
 from lssc.check.verdict import Verdict
 from lssc.errors import LsscValueError
 from lssc.theory import limit_theorems, transforms
@@ -144,6 +148,22 @@ def inverse_laplace_transform(answer: Any, F: Any, *, digits: int = DIGITS) -> V
 
 
 class _Sequence(Table):
+    def read(self, answer: Any) -> list[Expr]:
+        """Take further samples than were asked for as working."""
+        rows = self.cells(answer)
+        values = [x for row in rows for x in row]
+        is_longer = 1 in (len(rows), len(rows[0])) and len(values) > len(self.truth) > 1
+        return super().read(values[: len(self.truth)] if is_longer else rows)
+
+    def shown(self, given: list[Expr]) -> list[Shown]:
+        return [Shown("", [given], is_list=True)]
+
+    def completions(self, answer: Any) -> Iterator[Completion]:
+        with suppress(Rejected, *FAILURES):
+            answer = [x for row in readings(lambda: self.cells(answer))[0].value for x in row]
+        if isinstance(answer, list | tuple):
+            yield from super().completions([*answer, *[None] * (len(self.truth) - len(answer))])
+
     def prepared(self, truth: Any) -> list[list[Entry]]:
         """Judge a sample beside those up to the next, as a sequence may grow without bound."""
         found = super().prepared(truth)
@@ -174,8 +194,12 @@ def inverse_z_transform(
     f = transforms.inverse_z_transform(F, method, terms=terms)
     if f == []:
         raise LsscValueError("terms is 0, but at least one sample must be asked for.")
-    advice = "Long division of F gives the first samples, to compare with."
     variable = None if isinstance(f, list) else k
+    advice = (
+        "Long division of F gives the first samples, to compare with."
+        if variable
+        else "The series in z⁻¹ times the denominator of F must give its numerator back."
+    )
     return _Sequence(f, digits, variable, advice=advice, problem=F).mark(answer)
 
 

@@ -5,8 +5,9 @@ import math
 import numbers
 import os
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from lssc.check.typeset import Shown, marked_answer
 from lssc.errors import LsscValueError
 
 
@@ -21,6 +22,8 @@ class Verdict:
     """Sentences that give no answer away."""
     slip: str | None = None
     """The name of the known mistake that would have produced this answer, if there is one."""
+    _shown: tuple[Shown, ...] = field(default=(), compare=False)
+    """The answer as it was read."""
 
     def __bool__(self) -> bool:
         return self.correct
@@ -39,6 +42,7 @@ class Verdict:
         """
         if not isinstance(points, numbers.Real) or not 0 <= points < math.inf:
             raise LsscValueError(f"points is {points!r}, but must be a number, 0 or more.")
+        self._show_answer()
         print(self)
         return (
             float(points)
@@ -46,7 +50,14 @@ class Verdict:
             else min(round(self.score * float(points), 4), float(points))
         )
 
+    def _show_answer(self) -> None:
+        """Leave the answer, typeset, among a notebook cell's outputs. Sheets take it from there."""
+        ipython = sys.modules.get("IPython")
+        if ipython and ipython.get_ipython() and (text := marked_answer(self._shown)):
+            ipython.display.display({"text/markdown": text}, raw=True)
+
     def _ipython_display_(self) -> None:
+        self._show_answer()
         # nbgrader gives full marks to a cell that ends in an object, and none to one that writes
         # to stderr. A verdict left bare as the last line is therefore marked all or nothing.
         if not self.correct and os.environ.get("NBGRADER_EXECUTION"):

@@ -8,7 +8,10 @@ from typing import Any
 from sympy import Symbol
 
 from lssc.algebra.reading import described
-from lssc.check.answers import Rejected, read_cells, students_part
+from lssc.algebra.text.readings import Reading, readings
+from lssc.check.answers import quiet, read_cells, rejected, students_part
+from lssc.check.spectra import read_roots
+from lssc.check.typeset import Shown
 from lssc.errors import LsscValueError
 from lssc.models.importing import imported
 from lssc.models.transfer import TransferFunction
@@ -64,36 +67,34 @@ class Blank:
             return f"def {self.name}({', '.join(self.words)}):\n    return None"
         return f"{self.name} = None  # {self.description}"
 
-    def fault(self, answer: Any, known: set[Symbol]) -> str | None:
-        """Say what keeps the value from being an answer of this kind, if anything does."""
+    def as_read(self, answer: Any, known: set[Symbol]) -> list[Reading[Sequence[Shown]]]:
+        """Return the readings of a value as an answer of this kind, or raise `Rejected`."""
+        with quiet(), students_part():
+            return readings(lambda: [self._read(answer, known)])
+
+    def _read(self, answer: Any, known: set[Symbol]) -> Shown:
         if self.shape in ("word", "function"):
-            fits = any(same_word(answer, word) for word in self.words)
-            fits = callable(answer) if self.shape == "function" else fits
-            return None if fits else f"It is {described(answer)}, but should be {self.description}."
-        if self.shape == "list" and isinstance(answer, str) and "[" not in answer:
-            answer = f"[{answer}]"
-        try:
-            with students_part():
-                model = imported(answer) or answer
-                model = model.matrix if isinstance(model, TransferFunction) else model
-                variable = Symbol(self.variable) if self.variable else None
-                rows = read_cells(model, known, variable, infinite=self.shape == "number")
-        except Rejected as rejection:
-            return rejection.reason
+            said = next((word for word in self.words if same_word(answer, word)), "")
+            said = "a function" * callable(answer) if self.shape == "function" else said
+            if not said:
+                raise rejected(f"It is {described(answer)}, but should be {self.description}.")
+            return Shown(self.name, [[]], words=said)
+        if self.shape == "list" and isinstance(answer, str | set | dict):
+            return Shown(self.name, [read_roots(answer, known)], is_list=True)
+        model = imported(answer) or answer
+        model = model.matrix if isinstance(model, TransferFunction) else model
+        variable = Symbol(self.variable) if self.variable else None
+        rows = read_cells(model, known, variable, infinite=self.shape == "number")
         sizes = len(rows), len(rows[0])
-        if self.shape == "matrix" or (min if self.shape == "list" else max)(sizes) <= 1:
-            return None
-        return f"It is {sizes[0]}×{sizes[1]}, but should be {self.description}."
-
-
-def is_blank(answer: Any) -> bool:
-    """Say whether nothing has been filled in."""
-    return answer is None or answer is Ellipsis or (isinstance(answer, str) and not answer.strip())
+        if self.shape != "matrix" and (min if self.shape == "list" else max)(sizes) > 1:
+            raise rejected(f"It is {sizes[0]}×{sizes[1]}, but should be {self.description}.")
+        return Shown(self.name, rows, is_list=self.shape == "list")
 
 
 def same_word(answer: Any, word: str) -> bool:
     """Say whether the answer is that word, in any letter case."""
-    return isinstance(answer, str) and answer.casefold().split() == word.casefold().split()
+    said = answer.strip().removesuffix(".") if isinstance(answer, str) else ""
+    return said.casefold().split() == word.removesuffix(".").casefold().split()
 
 
 def read_blank(name: str, kind: str | Sequence[str]) -> Blank:

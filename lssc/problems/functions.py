@@ -20,6 +20,7 @@ from lssc.problems.statements import filled
 
 Function = Callable[..., Any]
 _MOST_ENTRIES = 100_000
+_FEW_CASES = 4
 
 
 def _arrays(result: Any, several: bool) -> list[np.ndarray] | None:
@@ -63,7 +64,8 @@ class FunctionPart(Marked):
     reference
         A right function, which returns numbers, an array, or a tuple of arrays.
     cases
-        The arguments of each call, as numbers, lists and NumPy arrays. Keep them small.
+        The arguments of each call, as numbers, lists and NumPy arrays. Keep them small. In a
+        dictionary each has a description, such as "a singular A", for those who fail it.
     forbid
         Packages, modules or functions that the answer may not call: by default lssc, SciPy and
         python-control.
@@ -85,13 +87,15 @@ class FunctionPart(Marked):
         self,
         name: str,
         reference: Function,
-        cases: Sequence[Sequence[Any]],
+        cases: Sequence[Sequence[Any]] | Mapping[str, Sequence[Any]],
         *,
         forbid: Sequence[str] = SOLVERS,
         mistakes: Mapping[str, tuple[Function, str]] | None = None,
         weight: float = 1,
         note: str = "",
     ) -> None:
+        self._descriptions = list(cases) if isinstance(cases, Mapping) else []
+        cases = list(cases.values()) if isinstance(cases, Mapping) else cases
         if not cases or not all(isinstance(case, tuple) for case in cases):
             raise LsscValueError("cases must be a list with a tuple of arguments for each call.")
         super().__init__(name, weight, note)
@@ -120,7 +124,8 @@ class FunctionPart(Marked):
             return self._tried(function, truths, digits)
 
     def _tried(self, function: Function, truths: list[Any], digits: int) -> Verdict:
-        results, faults = [], []
+        results: list[Any] = []
+        faults: dict[int, str] = {}
         # The catalogue's own functions live in lssc, which is usually forbidden.
         own = [self._reference, *(mistaken for mistaken, _ in self._mistakes.values())]
         forbid = () if any(function is x for x in own) else self._forbid
@@ -135,21 +140,21 @@ class FunctionPart(Marked):
                     hint = f"The function calls {used}, which this problem rules out."
                     return wrong(hint, slip="forbidden-solver")
                 fault = _difference(result, truth, digits) or ""
+            faults |= {len(results): fault} if fault else {}
             results.append(result)
-            faults += [fault] * bool(fault)
         if not faults:
             return RIGHT
-        score = 1 - len(faults) / len(truths)
+        # A stored answer passes the one input that the statement shows.
+        passed = len(truths) - len(faults)
+        score = passed / len(truths) * (passed > 1 or len(truths) <= _FEW_CASES)
         count = f"The function fails on {len(faults)} of {len(truths)} hidden inputs."
         for slip, (mistaken, hint) in self._mistakes.items():
             pairs = zip(results, self._results(mistaken), strict=True)
             if not any(_difference(result, slipped, digits) for result, slipped in pairs):
                 return wrong(count, hint, score=score, slip=slip)
-        return wrong(count, faults[0], score=score)
-
-    def fault(self, answers: Answers) -> str | None:
-        answer = answers[self.names[0]]
-        return None if callable(answer) else f"It is {described(answer)}, but should be a function."
+        first, fault = next(iter(faults.items()))
+        where = f"The first of them: {self._descriptions[first]}." if self._descriptions else ""
+        return wrong(count, where, fault, score=score)
 
     def model_answer(self) -> Answers:
         return {self.names[0]: self._reference}

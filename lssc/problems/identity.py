@@ -16,6 +16,14 @@ _PLACEHOLDER = re.compile(
 )
 
 
+class NoIdError(LsscValueError):
+    """The student has yet to type an id."""
+
+    def _render_traceback_(self) -> list[str]:
+        """Have IPython show the one line that helps."""
+        return [str(self)]
+
+
 @dataclass(frozen=True)
 class VariantNumber:
     """Stands in for an id, to run a whole notebook on the variants with this index."""
@@ -43,7 +51,7 @@ def read_id(student: object) -> str:
         text = normalized(student)
         if not _PLACEHOLDER.fullmatch(re.sub(r"[\W_]", "", text)):
             return text
-    raise LsscValueError(
+    raise NoIdError(
         f"The student id is {described(student)}. Type your own id between the quotes at the top "
         "of the notebook, run that cell, and then run this one again: the id picks your numbers."
     )

@@ -4,18 +4,23 @@ import inspect
 import math
 import numbers
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from sympy import MatrixBase
 
 from lssc import check as checks
-from lssc.check.mistakes import slipped, well_formed
+from lssc.algebra.text.readings import Reading
+from lssc.check.mistakes import as_read, slipped
+from lssc.check.typeset import Shown
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.display.derivations import explain
-from lssc.errors import LsscValueError
+from lssc.errors import LsscError, LsscValueError
 from lssc.models.transfer import TransferFunction
+from lssc.problems.attempts import is_copy, is_half_right, with_a_sign_miscopied
 from lssc.problems.blanks import same_word
 from lssc.problems.results import as_answer, read_like, shared_out, spoiled
 from lssc.problems.statements import answer_line, filled
@@ -24,7 +29,9 @@ Answers = Mapping[str, Any]
 Check = Callable[..., Verdict]
 
 _CHECK_NAMES = {"realize": "realization", "discretize": "discretization", "diagonalize": "jordan"}
-_FOR_THE_CHECK = ("cancelled", "kind", "minimal", "signal")
+_FOR_THE_CHECK = ("cancelled", "kind", "minimal", "ones", "same_state", "signal")
+_ATTEMPTED = 0.3
+"""The credit from which a wrong answer is surely an attempt at the student's own question."""
 
 
 class Marked(ABC):
@@ -45,9 +52,9 @@ class Marked(ABC):
     @abstractmethod
     def check(self, answers: Answers, digits: int) -> Verdict: ...
 
-    @abstractmethod
-    def fault(self, answers: Answers) -> str | None:
-        """Say why the answer cannot be read, if it cannot."""
+    def as_read(self, answers: Answers) -> list[Reading[Sequence[Shown]]] | None:
+        """Return the readings that fit, or raise `Rejected`. None leaves that to its kind."""
+        return None
 
     @abstractmethod
     def model_answer(self) -> Answers: ...
@@ -72,9 +79,10 @@ class Part(Marked):
         other function, or the value itself, which is compared by `lssc.check.value`.
     arguments
         One of them may be an earlier `Part`. It stands for that part's result, and the student's
-        own answer to it is followed through.
+        own answer to it is followed through, if that is a real attempt.
     options
-        Those of the operation; and `cancelled`, `kind`, `minimal` or `signal` for its check.
+        Those of the operation; and `cancelled`, `kind`, `minimal`, `ones`, `same_state` or
+        `signal` for its check.
     weight
         This part's share of the marks, against the weights of the others.
     note
@@ -180,23 +188,64 @@ class Part(Marked):
             function, arguments, options = self._posed(earlier)
             return function(answer, *arguments, **options, digits=digits)
 
-        answer = self._answer(answers)
-        if self._earlier is None:
-            verdict = against(answer, self._given)
-        else:
-            own = self._earlier._answer(answers)
+        answer, earlier = self._answer(answers), self._earlier
+        verdict = against(answer, self._given)
+        if not verdict and earlier is not None and earlier._is_attempt(answers, digits):
+            own = earlier._answer(answers)
             verdict = checks.follow_through(against, answer, given=self._given, own=own)
+        verdict = replace(verdict, _shown=self._named(verdict._shown))
+        if not verdict and verdict.score and is_copy(answer, self._data):
+            return replace(verdict, score=0.0, hints=("This is the question's own model.",))
         for slip, (value, hint) in () if verdict else self._mistakes.items():
             if same_word(answer, value) if self.choices else checks.value(answer, value):
-                return wrong(hint, score=verdict.score, slip=slip)
+                return replace(verdict, hints=(hint,), slip=slip)
         return verdict
 
-    def fault(self, answers: Answers) -> str | None:
+    @property
+    def _data(self) -> list[Any]:
+        """What the question gave for this part, and for those that it follows from."""
+        own = [x for x in self._arguments if not isinstance(x, Part)]
+        return own + (self._earlier._data if self._earlier else [])
+
+    def _named(self, pieces: Sequence[Shown]) -> tuple[Shown, ...]:
+        if len(self.names) == 1 and len(pieces) > 1:
+            return tuple(pieces)
+        own = dict(zip("ABCD", self.names, strict=False)) | dict(
+            zip("JP", self.names, strict=False)
+        )
+        own[""] = self.names[0]
+        return tuple(x._replace(name=own[x.name[:1]]) for x in pieces if x.name[:1] in own)
+
+    def _is_attempt(self, answers: Answers, digits: int) -> bool:
+        """Say whether the answer is right, or is what a slip or two would make of the question."""
+        verdict, answer = self.check(answers, digits), self._answer(answers)
+        if verdict.slip or verdict.score >= _ATTEMPTED:
+            return True
+        if is_copy(answer, self._data):
+            return False
+        if is_half_right(answer, self._result):
+            return True
+        for i, datum in enumerate(self._arguments if self._is_computed else ()):
+            for miscopied in with_a_sign_miscopied(datum):
+                arguments = *self._arguments[:i], miscopied, *self._arguments[i + 1 :]
+                other = Part(
+                    " ".join(self.names),
+                    self._operation,
+                    *arguments,
+                    pick=self._pick,
+                    **self._options,
+                )
+                with suppress(LsscError):
+                    if other.check(answers, digits):
+                        return True
+        return False
+
+    def as_read(self, answers: Answers) -> list[Reading[Sequence[Shown]]] | None:
         if self._is_plain_word:
-            offered = any(same_word(self._answer(answers), word) for word in self.choices)
-            return None if offered else f"It should be one of {', '.join(self.choices)}."
+            return None
         function, arguments, options = self._posed(self._given)
-        return well_formed(function, self._answer(answers), *arguments, **options)
+        found = as_read(function, self._answer(answers), *arguments, **options)
+        return [Reading(self._named(x.value), x.doubts) for x in found]
 
     def model_answer(self) -> Answers:
         return shared_out(as_answer(self._result, self._options), self.names)

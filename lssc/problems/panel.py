@@ -6,6 +6,7 @@ from typing import Any
 
 import ipywidgets
 
+from lssc.check.typeset import marked_answer
 from lssc.problems.blanks import Blank
 from lssc.problems.pools import Problem
 from lssc.problems.statements import format_note
@@ -45,7 +46,7 @@ class Panel(ipywidgets.VBox):
         self._typed = all(blank.shape != "function" for blank in problem._blanks)
         width = max(len(blank.name) for blank in problem._blanks) + 2
         self._boxes = [_box(blank, width) for blank in problem._blanks if self._typed]
-        self._statement, self._solution = ipywidgets.Output(), ipywidgets.Output()
+        self._statement, self._reading, self._solution = (ipywidgets.Output() for _ in range(3))
         self._feedback = ipywidgets.HTML()
         check = ipywidgets.Button(description="Check", button_style="primary")
         self._reveal = ipywidgets.Button()
@@ -60,7 +61,8 @@ class Panel(ipywidgets.VBox):
             [check] * self._typed + [self._reveal, following],
             layout=ipywidgets.Layout(flex_flow="row wrap", margin="8px 0"),
         )
-        super().__init__([self._statement, *self._boxes, buttons, self._feedback, self._solution])
+        below = buttons, self._feedback, self._reading, self._solution
+        super().__init__([self._statement, *self._boxes, *below])
         self._next()
 
     def _next(self, button: object = None) -> None:
@@ -89,6 +91,7 @@ class Panel(ipywidgets.VBox):
 
     def _clear_feedback(self, change: object = None) -> None:
         self._feedback.value = ""
+        _show(self._reading, "")
 
     def _on_enter(self, box: object, content: dict[str, Any], buffers: object) -> None:
         if content.get("event") == "submit":
@@ -99,12 +102,15 @@ class Panel(ipywidgets.VBox):
         report = self._variant.check_format(*answers)
         # A blank box does not hold up the hints for the parts that are filled in.
         blanks = sum(not answer.strip() for answer in answers)
-        if blanks == len(answers) or len(report.faults) > blanks:
-            self._feedback.value = _message("note", "Not marked yet.", *report.faults)
+        unread = [line.fault for line in report._lines if line.fault]
+        if blanks == len(answers) or len(unread) > blanks:
+            self._feedback.value = _message("note", "Not marked yet.", *unread)
             return
         verdict = self._variant.check(*answers)
         mood = "right" if verdict else "partly" if verdict.score else "wrong"
         self._feedback.value = _message(mood, *repr(verdict).split("\n"))
+        doubts = [line.markdown() for line in report._lines if line.readings and line.remarks()]
+        _show(self._reading, "\n\n".join([marked_answer(verdict._shown), *doubts]))
 
     def _toggle_solution(self, button: object) -> None:
         shown = self._solution.outputs

@@ -83,7 +83,7 @@ def format_note(blanks: Sequence[Blank], digits: int, typed: bool = False) -> st
         lines.append(f"- {names}: {'each ' * (len(group) > 1)}{description}{such}")
     note = "**Your answer**\n\n" + "\n".join(lines)
     if any(blank.shape not in ("word", "function") for blank in blanks):
-        note += f"\n\nGive exact values, or at least {digits} significant figures."
+        note += f"\n\nGive exact values, or keep at least {digits} significant figures as you work."
         note += "" if typed else " Fractions and formulas go in quotes."
     if any(blank.shape == "matrix" for blank in blanks):
         column = "[5; 6]" if typed else "[[5], [6]]"

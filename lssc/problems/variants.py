@@ -1,22 +1,26 @@
 """One variant of a problem: what the student sees, and how it is marked."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from sympy import Basic, Symbol
 
+from lssc.algebra.text.readings import Reading
 from lssc.check import combining
+from lssc.check.answers import Rejected
+from lssc.check.bounds import is_blank
+from lssc.check.typeset import Shown
 from lssc.check.verdict import Verdict
 from lssc.display.diagrams import diagram
 from lssc.errors import LsscTypeError, LsscValueError
 from lssc.models.graph import FlowGraph
 from lssc.models.state_space import StateSpace
 from lssc.models.transfer import TransferFunction
-from lssc.problems.blanks import is_blank
+from lssc.problems.format_reports import FormatReport, Line, figures_note
 from lssc.problems.functions import FunctionPart
-from lssc.problems.marking import Marked
+from lssc.problems.marking import Answers, Marked
 from lssc.problems.statements import filled, format_note
 
 if TYPE_CHECKING:
@@ -28,23 +32,6 @@ class Markdown(str):
 
     def _repr_markdown_(self) -> str:
         return str(self)
-
-
-@dataclass(frozen=True, repr=False)
-class FormatReport:
-    """Whether answers can be read, which says nothing of whether they are right."""
-
-    faults: tuple[str, ...]
-
-    def __bool__(self) -> bool:
-        return not self.faults
-
-    def __repr__(self) -> str:
-        return "\n".join(self.faults) or "Well-formed. This does not say whether it is right."
-
-    def _ipython_display_(self) -> None:
-        # nbgrader gives full marks to a test cell that ends in an object, so none is left.
-        print(self)
 
 
 def _symbols(value: Any) -> set[Symbol]:
@@ -112,29 +99,46 @@ class Variant:
         return "\n".join(blank.template for blank in self._blanks)
 
     def check_format(self, *answers: Any) -> FormatReport:
-        """Say whether the answers can be read, without marking them. True if they can."""
+        """Show how the answers are read, without marking them. True if each has one reading."""
         named = self._named(answers)
-        shown = dict(zip(self._own_names, self.answers, strict=True))
-        blank = [name for name, answer in named.items() if is_blank(answer)]
-        faults = [f"{shown[name]} is still blank." for name in blank]
         if self.problem._scheme is None:
-            known = {x for value in vars(self.given).values() for x in _symbols(value)}
-            known = {x for x in known if x.name not in ("s", "z")}
-            filled_in = (x for x in zip(self._blanks, answers, strict=True) if not is_blank(x[1]))
-            found = {x.name: x.fault(answer, known) for x, answer in filled_in}
-        else:
-            parts = (part for part in self._parts() if not set(part.names) & set(blank))
-            found = {self._label(part): part.fault(named) for part in parts}
-        return FormatReport((*faults, *(f"{name}: {x}" for name, x in found.items() if x)))
+            return FormatReport(tuple(self._line([name], named) for name in named))
+        lines = []
+        for part in self._parts():
+            if any(is_blank(named[name]) for name in part.names):
+                lines += [self._line([name], named) for name in part.names]
+            else:
+                lines.append(self._line(part.names, named, part))
+        return FormatReport(tuple(lines))
+
+    def _line(self, names: Sequence[str], named: Answers, part: Marked | None = None) -> Line:
+        label, answer = self._label(names), named[names[0]]
+        if is_blank(answer):
+            return Line(label, fault=f"{label} is still blank.")
+        try:
+            found = part and part.as_read(named)
+            if not found:
+                known = {x for value in vars(self.given).values() for x in _symbols(value)}
+                blank = self.problem._blanks[self._own_names.index(names[0])]
+                found = blank.as_read(answer, {x for x in known if x.name not in ("s", "z")})
+        except Rejected as rejection:
+            return Line(label, fault=f"{label}: {rejection.reason}")
+        found = [Reading(self._suffixed(x.value), x.doubts) for x in found]
+        note = figures_note(found[0].value, self.problem._digits, self._question)
+        return Line(
+            label, found, note=" ".join([*(x.advice for x in found[0].doubts), note]).strip()
+        )
+
+    def _suffixed(self, pieces: Sequence[Shown]) -> tuple[Shown, ...]:
+        names = dict(zip(self._own_names, self.answers, strict=True))
+        return tuple(x._replace(name=names.get(x.name, x.name)) for x in pieces)
 
     def check(self, *answers: Any) -> Verdict:
         """Mark the answers, with credit by part and follow-through."""
         named, parts, digits = self._named(answers), self._parts(), self.problem._digits
-        if len(parts) == 1:
-            return parts[0].check(named, digits)
-        return combining.parts(
-            {self._label(part): (part.check(named, digits), part.weight) for part in parts}
-        )
+        verdicts = {self._label(x.names): (x.check(named, digits), x.weight) for x in parts}
+        verdict = combining.parts(verdicts) if parts[1:] else next(iter(verdicts.values()))[0]
+        return replace(verdict, _shown=self._suffixed(verdict._shown))
 
     def model_answer(self) -> tuple[Any, ...]:
         """Return a right value for each answer."""
@@ -163,8 +167,8 @@ class Variant:
         # Two parts may come out of one piece of working, which is then shown once.
         return Markdown("\n\n".join(dict.fromkeys(filter(None, blocks))))
 
-    def _label(self, part: Marked) -> str:
-        return ", ".join(self.answers[self._own_names.index(name)] for name in part.names)
+    def _label(self, names: Sequence[str]) -> str:
+        return ", ".join(self.answers[self._own_names.index(name)] for name in names)
 
     def _named(self, answers: tuple[Any, ...]) -> dict[str, Any]:
         if len(answers) != len(self.answers):

@@ -8,7 +8,7 @@ import lssc
 from lssc import k, s, t
 from lssc.algebra.parsing import parse
 from lssc.algebra.reading import Reader
-from lssc.algebra.tokens import listed_cells, spaced_products
+from lssc.algebra.text.answers import listed_answer, plain_answer
 from lssc.errors import TooLargeError
 
 a, b, m, T, omega = sp.symbols("a b m T omega")
@@ -144,9 +144,9 @@ def test_fuzzed_trees_are_read_or_refused_quickly():
 
 
 def test_reads_lists_of_roots_and_glued_parameters():
-    assert listed_cells("{-1, -2 ± 3j}") == ["-1", "-2 + 3j", "-2 - 3j"]
-    assert listed_cells("(1 + j) (1 - j)") == ["(1 + j)", "(1 - j)"]
-    assert spaced_products("exp(-aT)/as", {"a", "T", "s"}, "s") == "exp(-a T)/as"
+    assert listed_answer("{-1, -2 ± 3j}") == ["-1", "-2 + 3j", "-2 - 3j"]
+    assert listed_answer("(1 + j) (1 - j)") == ["(1 + j)", "(1 - j)"]
+    assert parse(plain_answer("exp(-aT)/as", "s", {"a", "T"}), "s") == sp.exp(-a * T) / (a * s)
 
 
 def test_random_arithmetic_has_pythons_value():

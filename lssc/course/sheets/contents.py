@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from lssc.check.typeset import CAPTION
 from lssc.course.cells import STUDENT_ID
 from lssc.course.grading.records import Mark, Record
 from lssc.course.hints import advice, hints_of, printable
@@ -128,6 +129,8 @@ class _Layout:
                 yield from self._added(cell, text, bool(hidden), first=index == 0)
             elif not is_test:
                 yield from self._given(cell, text, bool(hidden), first=index == 0)
+            elif read := [x for x in _data(cell, "text/markdown") if x.startswith(CAPTION)]:
+                yield "read", prose_html("\n\n".join(read[:_MOST_PLOTS]), nested=True)
             if name in self.scores:
                 yield from self._marks(name, hints_of(cell) if is_test else [])
         # Whatever became of a cell, its marks and comments are part of the total.

@@ -34,7 +34,7 @@ def _eigenvectors(draw: Draw) -> Data:
     "The matrix\n\n$$A = @A$$\n\nhas too few eigenvectors to be diagonalized. Find its Jordan form "
     "$J$, with the 1 above the diagonal, and a matrix $P$ for which $P^{-1}AP = J$.",
     {"J": "matrix", "P": "matrix"},
-    lambda given: [Part("J P", lssc.jordan, given.A)],
+    lambda given: [Part("J P", lssc.jordan, given.A, ones="above")],
 )
 def _jordan_chain(draw: Draw) -> Data:
     value, scale = draw.nonzero(-6, 6), draw.nonzero(-3, 3)

@@ -39,11 +39,36 @@ def run_filter(b: Array, a: Array, u: Array) -> Array:
     return y
 
 
-def _filter_part(draw: Draw) -> FunctionPart:
-    cases = [
-        (_floats(draw, 5 - n), np.r_[2 - n % 2, _floats(draw, n)], _floats(draw, 6 + n))
+def _whole(draw: Draw, *shape: int) -> Array:
+    return np.rint(10 * _floats(draw, *shape)).astype(int)
+
+
+def _filter_part(given: Any) -> FunctionPart:
+    draw = _hidden(given)
+    cases = {
+        f"{5 - n} of b and {n + 1} of a": (
+            _floats(draw, 5 - n),
+            np.r_[2 - n % 2, _floats(draw, n)],
+            _floats(draw, 6 + n),
+        )
         for n in _SIZES
-    ]
+    }
+    cases |= {
+        "the statement's example": (np.array(given.b), np.array(given.a, float), np.array(given.u)),
+        "integers in u": (_floats(draw, 2), np.array([7.0, 3.0]), _whole(draw, 5)),
+        "a gain alone": (_floats(draw, 1), np.array([4.0]), _floats(draw, 4)),
+        "no past outputs": (_floats(draw, 3), np.array([-2.0]), _floats(draw, 5)),
+        "fewer samples than coefficients": (
+            _floats(draw, 4),
+            np.r_[1, _floats(draw, 4)],
+            _floats(draw, 2),
+        ),
+        "zeros among its coefficients": (
+            np.r_[0, 0, _floats(draw, 1)],
+            np.r_[1, 0, _floats(draw, 1)],
+            _floats(draw, 7),
+        ),
+    }
     mistakes = {
         "denominator-sign": (
             lambda b, a, u: run_filter(b, np.r_[a[0], -a[1:]], u),
@@ -71,12 +96,13 @@ def _filter_part(draw: Draw) -> FunctionPart:
     $$a_0 y[k] + \dots + a_n y[k-n] = b_0 u[k] + \dots + b_m u[k-m],$$
 
     with one sample for each sample of `u`. All signals are zero before $k = 0$. The arguments are
-    one-dimensional arrays. For example, $b = @b$, $a = @a$ and $u = @u$ give $y = @y$.
+    one-dimensional arrays, and $a_0$ is not zero. For example,
+    $b = @b$, $a = @a$ and $u = @u$ give $y = @y$.
 
     """
     + _RULES,
     {"run_filter": "function of b, a, u"},
-    lambda given: [_filter_part(_hidden(given))],
+    lambda given: [_filter_part(given)],
 )
 def _write_filter(draw: Draw) -> Data:
     b, a, u = vector(draw, 2), [1, draw.nonzero(-2, 2)], vector(draw, 3)
@@ -92,11 +118,23 @@ def simulate(A: Array, B: Array, C: Array, D: Array, u: Array, x0: Array) -> Arr
     return np.array(outputs)
 
 
-def _simulation_part(draw: Draw) -> FunctionPart:
-    cases = [
-        tuple(_floats(draw, *shape) for shape in ((n, n), (n, m), (p, n), (p, m), (5 + n, m), [n]))
+def _simulation_part(given: Any) -> FunctionPart:
+    draw = _hidden(given)
+
+    def case(n: int, m: int, p: int, steps: int, whole: str = "") -> tuple[Array, ...]:
+        shapes = {"A": (n, n), "B": (n, m), "C": (p, n), "D": (p, m), "u": (steps, m), "x": (n,)}
+        return tuple((_whole if x in whole else _floats)(draw, *shapes[x]) for x in shapes)
+
+    cases = {
+        f"{n} of x, {m} of u and {p} of y": case(n, m, p, 5 + n)
         for n, m, p in ((1, 1, 1), (2, 1, 2), (3, 2, 1), (4, 2, 3))
-    ]
+    }
+    cases |= {
+        "the statement's example": (given.A, given.B, given.C, given.D, given.u, given.x0),
+        "integers in u and x0": case(2, 2, 2, 4, whole="ux"),
+        "as many steps as inputs": case(2, 3, 3, 3),
+        "a single step": case(3, 2, 2, 1),
+    }
     mistakes = {
         "feedthrough-forgotten": (
             lambda A, B, C, D, u, x0: simulate(A, B, C, 0 * D, u, x0),
@@ -128,7 +166,7 @@ def _simulation_part(draw: Draw) -> FunctionPart:
     """
     + _RULES,
     {"simulate": "function of A, B, C, D, u, x0"},
-    lambda given: [_simulation_part(_hidden(given))],
+    lambda given: [_simulation_part(given)],
 )
 def _write_simulation(draw: Draw) -> Data:
     data = {name: np.array([[draw.nonzero(-3, 3)]]) for name in "ABCD"}
@@ -144,12 +182,23 @@ def hold(A: Array, B: Array, T: float) -> tuple[Array, Array]:
     return np.eye(len(A)) + A @ integral, integral @ B
 
 
-def _hold_part(draw: Draw) -> FunctionPart:
-    cases = [
-        (_floats(draw, n, n), _floats(draw, n, 1 + n % 2), draw.choice([0.3, 0.4, 0.5]))
-        for n in _SIZES
-    ]
-    cases[1][0][:, 0] = 0
+def _hold_part(given: Any) -> FunctionPart:
+    draw = _hidden(given)
+    kinds = ("one state", "a singular A", "three states", "four states")
+    cases = {
+        kind: (_floats(draw, n, n), _floats(draw, n, 1 + n % 2), draw.choice([0.3, 0.4, 0.5]))
+        for n, kind in zip(_SIZES, kinds, strict=True)
+    }
+    cases["a singular A"][0][:, 0] = 0
+    chain = np.eye(3, k=1) - draw.integer(1, 9) / 10 * np.eye(3)
+    turn = np.array([[-1.0, 9.0], [-9.0, -1.0]]) * draw.integer(5, 9)
+    cases |= {
+        "the statement's example": (given.A, given.B, given.T),
+        "an A with too few eigenvectors": (chain, _floats(draw, 3, 1), 0.5),
+        "a large A and a short period": (turn, _floats(draw, 2, 1), 0.01),
+        "every entry of AT near -1": (_floats(draw, 4, 4) / 100 - 0.49, _floats(draw, 4, 2), 2.0),
+        "arrays of integers": (np.array([[0, 1], [-2, -3]]), _whole(draw, 2, 1), 0.25),
+    }
     mistakes = {
         "euler-for-zoh": (
             lambda A, B, T: (np.eye(len(A)) + A * T, B * T),
@@ -185,7 +234,7 @@ def _hold_part(draw: Draw) -> FunctionPart:
     """
     + _RULES,
     {"hold": "function of A, B, T"},
-    lambda given: [_hold_part(_hidden(given))],
+    lambda given: [_hold_part(given)],
 )
 def _write_hold(draw: Draw) -> Data:
     A, B = np.array([[0, draw.nonzero(-2, 2)], [0, 0]]), np.array([vector(draw, 2, 4)]).T

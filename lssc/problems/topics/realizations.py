@@ -29,8 +29,14 @@ def _over(draw: Draw, terms: Sequence[tuple[int, Sequence[int]]], bottom: Expr) 
 @TOPIC.problem(
     "controllable-form",
     "Controllable form",
-    "Find a three-state realization in **controllable form** of\n\n$$@G.$$\n\n"
-    "The states may be numbered from either end.",
+    r"""
+    Find a three-state realization in **controllable form** of
+
+    $$@G.$$
+
+    That form has $A = \begin{bmatrix} 0 & 1 & 0 \\ 0 & 0 & 1 \\ * & * & * \end{bmatrix}$ and
+    $B = \begin{bmatrix} 0 \\ 0 \\ 1 \end{bmatrix}$, or the same with the states in reverse order.
+    """,
     MODEL,
     lambda given: [Part("A B C D", lssc.realize, given.G, "controllable")],
 )
@@ -44,8 +50,14 @@ def _controllable_form(draw: Draw) -> Data:
 @TOPIC.problem(
     "observable-form",
     "Observable form, with feedthrough",
-    "Find a two-state realization in **observable form** of\n\n$$@G.$$\n\n"
-    "The states may be numbered from either end.",
+    r"""
+    Find a two-state realization in **observable form** of
+
+    $$@G.$$
+
+    That form has $A = \begin{bmatrix} 0 & * \\ 1 & * \end{bmatrix}$ and
+    $C = \begin{bmatrix} 0 & 1 \end{bmatrix}$, or the same with the states in reverse order.
+    """,
     MODEL,
     lambda given: [Part("A B C D", lssc.realize, given.G, "observable")],
 )
@@ -76,7 +88,7 @@ def _modal_form(draw: Draw) -> Data:
     "Find a three-state realization in **Jordan form** of\n\n$$G(s) = @factors.$$\n\n"
     "The blocks may come in either order. Put a block's 1 above the diagonal.",
     MODEL,
-    lambda given: [Part("A B C D", lssc.realize, given.G, "jordan")],
+    lambda given: [Part("A B C D", lssc.realize, given.G, "jordan", ones="above")],
 )
 def _jordan_form(draw: Draw) -> Data:
     double, single = draw.sample(range(-5, 0), 2)
@@ -94,7 +106,8 @@ def _jordan_form(draw: Draw) -> Data:
     $$G(s) = @factors.$$
 
     Give the real pole a block of its own, and the pair $\sigma \pm j\omega$ the block
-    $\begin{bmatrix} \sigma & \omega \\ -\omega & \sigma \end{bmatrix}$.
+    $\begin{bmatrix} \sigma & \omega \\ -\omega & \sigma \end{bmatrix}$, where $\omega$ may have
+    either sign. The blocks may come in either order.
     """,
     MODEL,
     lambda given: [Part("A B C D", lssc.realize, given.G, "modal", pairs="rotation")],

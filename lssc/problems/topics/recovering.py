@@ -60,8 +60,8 @@ def _transfer_function(draw: Draw) -> Data:
 
     $$@branches$$
 
-    By Mason's rule, find the graph's determinant $\Delta$, and then the transfer function $G(s)$
-    from $u$ to $y$.
+    By Mason's rule, find the graph's determinant $\Delta = 1 - \cdots$, and then the transfer
+    function $G(s)$ from $u$ to $y$.
     """,
     {"Delta": "formula in s", "G": "formula in s"},
     lambda given: [
@@ -75,6 +75,11 @@ def _transfer_function(draw: Draw) -> Data:
                     1 - sum(loop.gain for loop in lssc.mason(given.graph).loops),
                     "The single loops are all there. Two of them share no node, and such a pair "
                     "adds a term of its own.",
+                ),
+                "determinant-cleared": (
+                    s**2 * lssc.mason(given.graph).determinant,
+                    "This is Δ multiplied by a power of s. Δ itself starts from 1, and keeps the "
+                    "loop gains as they are.",
                 ),
             },
         ),

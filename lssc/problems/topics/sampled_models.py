@@ -15,9 +15,10 @@ TOPIC = Topic("Discretization")
     "zero-order-hold",
     "Zero-order hold",
     "The input of\n\n$$@system$$\n\nis held constant over each period $T = @T$. Find $A_d$ and "
-    "$B_d$ in the exact sampled model $x[k+1] = A_d x[k] + B_d u[k]$.",
+    "$B_d$ in the exact sampled model $x[k+1] = A_d x[k] + B_d u[k]$, which has the same "
+    "state.",
     {"Ad": "matrix", "Bd": "matrix"},
-    lambda given: [Part("Ad Bd", lssc.discretize, given.system, given.T)],
+    lambda given: [Part("Ad Bd", lssc.discretize, given.system, given.T, same_state=True)],
 )
 def _zero_order_hold(draw: Draw) -> Data:
     a, b = draw.sample(range(5), 2)
@@ -34,7 +35,9 @@ def _zero_order_hold(draw: Draw) -> Data:
     "stability of the sampled model.",
     {"Ad": "matrix", "Bd": "matrix", "values": "list", "stability": STABILITY},
     lambda given: [
-        sampled := Part("Ad Bd", lssc.discretize, given.system, given.T, "euler", weight=2),
+        sampled := Part(
+            "Ad Bd", lssc.discretize, given.system, given.T, "euler", same_state=True, weight=2
+        ),
         Part("values", lssc.eigenvalues, sampled),
         Part("stability", lssc.stability, sampled),
     ],

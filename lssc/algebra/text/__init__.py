@@ -1,0 +1,1 @@
+"""Reading mathematics as people type and paste it. It needs only SymPy."""

@@ -1,0 +1,88 @@
+"""The code and the printouts of MATLAB, NumPy, SymPy and python-control, as plain text."""
+
+import re
+from collections.abc import Callable
+
+from lssc.algebra.tokens import cut
+from lssc.errors import TooLargeError
+
+_DEEPEST = 60
+_REWRITES = [
+    (re.compile(pattern, re.MULTILINE), replacement)
+    for pattern, replacement in (
+        (r"\r\n?", "\n"),
+        (r"^[ \t]*(>>>?|Out ?\[\d+\]:)|(^|(?<=[\s;]))[%#].*", ""),
+        (r"^[ \t]*((Continuous|Discrete)-time|Sample time|Model Prop|dt =|<Transfer).*", ""),
+        (r"^(In|Out)puts \(\d+\):.*", ""),
+        (r"\b(np|numpy|sp|sym|sympy|c?math|ct|control|lssc|scipy|signal)\.(linalg\.)?(?=\w)", ""),
+        (r"\.([*/^'])", r"\1"),
+        (r"\.\.\.[ \t]*\n", " "),
+        (r"@", "*"),
+        (r"[⎡⎢⎣⎤⎥⎦]", " "),
+        ("ℯ", "e"),
+        ("ⅈ", "j"),
+    )
+]
+_BAR = re.compile(r"^(.+)\n[ \t]*[-─_]{3,}[ \t]*\n(.+)$", re.MULTILINE)
+_SIGNAL_NAMES = re.compile(r"^[ \t]*([xu]\d+[ \t]*)+\n", re.MULTILINE)
+_SCALE = re.compile(r"(1\.0e[-+]\d+) \*[ \t]*\n(.*)", re.DOTALL)
+_BRACKET = re.compile(r"((?<![A-Za-z_])[A-Za-z]\w{0,20}\(|[()])")
+
+
+def _polynomial(coefficients: str, variable: str) -> str:
+    values = re.split(r"[\s,]+", coefficients.strip("[] "))
+    return " + ".join(f"({x}){variable}^{len(values) - i}" for i, x in enumerate(values, 1))
+
+
+def _called(name: str, inside: str, variable: str) -> str:
+    given = [x for x in cut(inside, ",") if not x.startswith("dtype")]
+    if name in ("array", "asarray", "matrix", "Matrix", "ImmutableMatrix") and len(given) == 1:
+        return given[0]
+    if re.fullmatch(r"S|sym|Integer|Float|Rational|Fraction|(float|int|complex)\d*", name):
+        name = "Rational" if name == "Fraction" else name
+        if len(given) == 1:
+            return "(" + given[0].strip("'\"") + ")"
+    if name in ("tf", "TransferFunction") and len(given) in (2, 3) and variable:
+        name, given = "Rational", [_polynomial(x, variable) for x in given[:2]]
+    pairs: dict[str, Callable[..., str]] = {
+        "Rational": "(({})/({}))".format,
+        "complex": "(({}) + ({})j)".format,
+        "Eq": "{} = {}".format,
+        **dict.fromkeys(("pow", "power"), "(({})^({}))".format),
+    }
+    return pairs[name](*given) if name in pairs and len(given) == 2 else f"{name}({inside})"
+
+
+def _without_constructors(text: str, variable: str) -> str:
+    names: list[str] = []
+    insides = [""]
+    for piece in _BRACKET.split(text):
+        if piece.endswith("("):
+            names.append(piece[:-1])
+            insides.append("")
+        elif piece == ")" and names:
+            inside, name = insides.pop(), names.pop()
+            # S(1) is SymPy's number, but S(S + 1) has a capital for s.
+            plain = not name or (name == "S" and not inside.lstrip("-").isdigit())
+            insides[-1] += f"{name}({inside})" if plain else _called(name, inside, variable)
+        else:
+            insides[-1] += piece
+        if len(names) > _DEEPEST:
+            raise TooLargeError("The text is too large, or too deeply nested, to work with.")
+    return insides[0] + "".join(f"{a}({b}" for a, b in zip(names, insides[1:], strict=True))
+
+
+def from_code(text: str, variable: str = "") -> str:
+    """Return what a line of code, or a program's output, says.
+
+    Examples
+    --------
+    >>> from_code("np.array([[Rational(1, 3), np.exp(-2)]], dtype=float)")
+    '[[((1)/(3)), exp(-2)]]'
+    """
+    for pattern, replacement in _REWRITES:
+        text = pattern.sub(replacement, text)
+    text = _BAR.sub(r"(\1)/(\2)", text)
+    if _SIGNAL_NAMES.search(text):
+        text = re.sub(r"\b[xuy]\d+\b", "", text)
+    return _without_constructors(_SCALE.sub(r"\1*[\2]", text), variable).strip()

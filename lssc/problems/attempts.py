@@ -1,0 +1,79 @@
+"""Whether a wrong answer is a real attempt, whose consequences deserve their marks.
+
+An invented answer, or a classmate's, has little in common with the student's own question.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from sympy import Expr, ImmutableMatrix, MatrixBase
+
+from lssc.algebra.reading import nested
+from lssc.check.answers import FAILURES, Rejected, quiet
+from lssc.check.precision import at_point, points
+from lssc.check.substance import meanings
+from lssc.models.state_space import StateSpace, entries, exact, from_tables
+from lssc.models.transfer import TransferFunction
+from lssc.problems.results import read_like
+
+_MOST_SIGNS = 24
+_ALIKE = 0.02
+
+
+def with_a_sign_miscopied(datum: Any) -> Iterator[Any]:
+    """Yield a model or a matrix with the sign of each entry changed, then of A's diagonal."""
+    tables = list(exact(datum)) if isinstance(datum, StateSpace) else [datum]
+    if not isinstance(tables[0], MatrixBase) or sum(map(len, tables)) > _MOST_SIGNS:
+        return
+    slips = [(i, [j]) for i, m in enumerate(tables) for j in range(len(m)) if m[j] != 0]
+    diagonal = list(range(0, len(tables[0]), tables[0].cols + 1))
+    for i, places in [*slips, (0, diagonal)]:
+        values = [-x if j in places else x for j, x in enumerate(tables[i].flat())]
+        changed = [*tables[:i], ImmutableMatrix(*tables[i].shape, values), *tables[i + 1 :]]
+        is_model = isinstance(datum, StateSpace)
+        yield from_tables(changed, datum.dt, datum.decimal) if is_model else changed[0]
+
+
+def _numbers(result: Any) -> list[Expr]:
+    """List what has to be worked out to get a result."""
+    if isinstance(result, StateSpace):
+        return list(entries(result))
+    if isinstance(result, TransferFunction):
+        each = (result[place] for place in np.ndindex(result.shape))
+        pairs = ((G.den[0], [0] * (len(G.den) - len(G.num)) + [*G.num, *G.den]) for G in each)
+        return [x / lead for lead, coefficients in pairs for x in coefficients]
+    if isinstance(found := nested(result), list):
+        return [x for item in found for x in _numbers(item)]
+    return [result]
+
+
+def _share_right(own: Any, truth: Any) -> float:
+    mine, wanted = (ImmutableMatrix(_numbers(x)) for x in (own, truth))
+    if mine.shape != wanted.shape:
+        return 0.0
+    point = points(mine.free_symbols | wanted.free_symbols)[0]
+    a, b = (np.abs(at_point(x, point)) for x in (mine, wanted))
+    # Zeros and ones come from the form of a result, and not from its working.
+    worked = ~np.isin(b, (0, 1)) if not np.isin(b, (0, 1)).all() else b >= 0
+    return float(np.isclose(a, b, rtol=_ALIKE, atol=0)[worked].mean())
+
+
+def is_half_right(answer: Any, truth: Any) -> bool:
+    """Say whether at least half of the numbers in an answer are right, but for their signs."""
+    for own in meanings(answer, truth):
+        with suppress(Rejected, *FAILURES), quiet():
+            if _share_right(read_like(own, truth), truth) >= 0.5:
+                return True
+    return False
+
+
+def is_copy(answer: Any, data: list[Any]) -> bool:
+    """Say whether an answer's A and B are those of a model that the question gave."""
+    for model in (x for x in data if isinstance(x, StateSpace) and isinstance(answer, tuple)):
+        for own in meanings(answer, model):
+            with suppress(Rejected, *FAILURES), quiet():
+                if exact(read_like(own, model))[:2] == exact(model)[:2]:
+                    return True
+    return False
