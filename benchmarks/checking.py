@@ -67,7 +67,8 @@ def _batch(make, right, seed) -> list[Outcome]:
     found = []
     for case, verdict, seconds in judged(make, right, BATCH, seed):
         if verdict.correct != right:
-            print(f"False verdict from {make.__name__}, seed {seed}: {case.answer}", flush=True)
+            kind = f"{'right' if right else 'wrong'} answer of {make.__name__}, seed {seed}"
+            print(f"False verdict on a {kind}: {case.answer} for {case.arguments}", flush=True)
         named = verdict.slip == case.slip if case.slip else None
         found.append(Outcome(right, verdict.correct, entrywise(case), named, seconds))
     return found

@@ -1,7 +1,7 @@
 """Checking a change of state: the matrices after it, and the P that makes it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -178,7 +178,9 @@ class _Link(Table):
 
     def judge(self, given: list[Expr]) -> Verdict:
         if not self.freedom.cols:
-            return super().judge(given)
+            # Half of a small matrix of small numbers can be right by chance.
+            verdict = super().judge(given)
+            return verdict if verdict.score > 0.5 or verdict.slip else replace(verdict, score=0.0)
         if not (hint := self._fault(given)):
             return RIGHT
         for slip, turn in zip(LINK.all, (np.linalg.pinv, np.transpose), strict=True):

@@ -219,7 +219,10 @@ class _Realization(ModelTask):
         model, target = self._numbers(given), self.target
         truths = [numbers_of(x, target.points[0]) for x in (target.system, target.minimal)]
         with with_leeway(NEARLY):
-            alike = all(right_parts(model, truths, leeway(self.digits)))
+            share = leeway(self.digits)
+        at = sample_points(target.poles(target.points[0]), model[0])
+        alike = np.allclose(values_at(model, at), values_at(truths[0], at), rtol=share, atol=0)
+        alike = alike or all(right_parts(model, truths, share))
         return alike and not self._form_fault(given) and not _sign_hint(given, model, target)
 
     def _wrong_entries(self, given: StateSpace) -> list[list[int]]:

@@ -35,8 +35,6 @@ def _with_floors(values: list[list[Near]], point: Any) -> list[Entry]:
 class Samples(Table):
     """Samples of the formulas in a column, or of a simulated run."""
 
-    by_hand = False
-
     def __init__(
         self, truth: Any, digits: int, times: Any, time: Symbol, dt: Expr | None, **options: Any
     ) -> None:
@@ -51,6 +49,9 @@ class Samples(Table):
         simulated = isinstance(truth, np.ndarray)
         super().__init__(Reader().table(truth, "y")[0] if simulated else truth, digits, **options)
         self.shape = len(self.times), width
+
+    def allows_for_working(self, is_promised: bool) -> bool:
+        return False
 
     def parameters(self) -> set[Symbol]:
         return super().parameters() - {self.time}

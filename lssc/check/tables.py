@@ -19,6 +19,7 @@ from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
 
 _MOST_NAMED = 4
 _MOST_PIECES = 36
+_PLAINLY_WRONG = "The value is not the right one."
 _SIGN = "It has the wrong sign."
 
 
@@ -182,4 +183,4 @@ class Table(Task):
         if (named := self.with_slip(verdict, given)).slip:
             return named
         hints = *self.hints(given, failed), self.advice
-        return replace(verdict, hints=tuple(filter(None, hints)))
+        return replace(verdict, hints=tuple(filter(None, hints)) or (_PLAINLY_WRONG,))

@@ -17,6 +17,7 @@ from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
 CLOSE = "It is close, but further off than rounding explains: keep {} significant figures."
 _CLOSE_SCORE = 0.5
 _POSED: ContextVar[list["Task"] | None] = ContextVar("posed", default=None)
+_PROMISED: ContextVar[bool] = ContextVar("promised", default=False)
 
 
 class Completion(NamedTuple):
@@ -36,8 +37,6 @@ class Task(ABC):
     problem: Any = None
     """What the slips are made from."""
     digits: int = DIGITS
-    by_hand = True
-    """Whether the answer may have been worked with rounded numbers."""
 
     @abstractmethod
     def read(self, answer: Any) -> Any:
@@ -54,6 +53,10 @@ class Task(ABC):
     def completions(self, answer: Any) -> Iterator[Completion]:
         """Yield ways to mark what there is of an answer that cannot be read as a whole."""
         return iter(())
+
+    def allows_for_working(self, is_promised: bool) -> bool:
+        """Say whether the errors of working with rounded numbers are excused."""
+        return True
 
     def is_close(self, given: Any) -> bool:
         with with_leeway(NEARLY):
@@ -117,9 +120,10 @@ class Task(ABC):
         figures = decimal_figures(x for piece in shown for x in piece.values)
         with suppress(Rejected, *FAILURES):
             if figures and self.is_close(given):
+                is_allowed = self.allows_for_working(_PROMISED.get())
                 # A result that is one figure short may only have ended in a zero.
                 with with_leeway(BY_HAND if figures >= self.digits else BY_HAND / 5):
-                    if self.by_hand and figures >= self.digits - 1 and self.judge(given):
+                    if is_allowed and figures >= self.digits - 1 and self.judge(given):
                         return RIGHT
                 score = max(verdict.score, _CLOSE_SCORE)
                 return replace(verdict, hints=(CLOSE.format(self.digits),), score=score)
@@ -139,6 +143,16 @@ class Task(ABC):
         # What was filled in is the truth, and must not be shown.
         pieces = verdict._shown if len(verdict._shown) > 1 else ()
         return replace(partial, _shown=tuple(x for i, x in enumerate(pieces) if i not in reasons))
+
+
+@contextmanager
+def worked_by_hand() -> Iterator[None]:
+    """Mark as for a statement that invites rounded working, and whose slips are proved to fail."""
+    token = _PROMISED.set(True)
+    try:
+        yield
+    finally:
+        _PROMISED.reset(token)
 
 
 @contextmanager

@@ -56,6 +56,10 @@ class Transform(Table):
             entry.wanted = [Part(S.Zero, ratio)] * bool(ratio)
         return entry
 
+    def allows_for_working(self, is_promised: bool) -> bool:
+        # A real mistake in a weak term moves the coefficients no further than multiplying out does.
+        return is_promised
+
     def is_like(self, given: list[Expr], mistaken: Any) -> bool:
         # One value rules out most slips, for far less than the full comparison costs.
         point = {**self.points[0], self.variable: _PROBE}

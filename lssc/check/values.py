@@ -17,8 +17,6 @@ from lssc.models.time_base import frequency_variable, variable_in
 from lssc.models.transfer import TransferFunction
 from lssc.theory.gates import SWITCHES
 
-_ADVICE = "The value is not the right one."
-
 
 def _read(rows: list[list[Any]], variable: Symbol | None) -> ImmutableMatrix:
     def entry(x: Any) -> Expr:
@@ -46,7 +44,7 @@ class _Value(Table):
 
 def task_for(truth: Any, digits: int = DIGITS) -> Table:
     if isinstance(model := imported(truth) or truth, TransferFunction):
-        return Transform(model.matrix, digits, frequency_variable(model.dt), advice=_ADVICE)
+        return Transform(model.matrix, digits, frequency_variable(model.dt))
     rows = rows_of(truth, "truth")[0]
     if not rows[0]:
         raise LsscValueError("truth is empty, but must be a number, a matrix or a formula.")
@@ -56,13 +54,11 @@ def task_for(truth: Any, digits: int = DIGITS) -> Table:
     if variable == k and len(symbols_of(matrix.flat())) > 1 and not matrix.has(*SWITCHES):
         variable = None
     try:
-        return (Transform if variable in (s, z) else _Value)(
-            matrix, digits, variable, advice=_ADVICE
-        )
+        return (Transform if variable in (s, z) else _Value)(matrix, digits, variable)
     except LsscError:
         if variable is None:
             raise
-        return _Value(matrix, digits, advice=_ADVICE)
+        return _Value(matrix, digits)
 
 
 @check

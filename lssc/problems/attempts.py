@@ -3,7 +3,7 @@
 An invented answer, or a classmate's, has little in common with the student's own question.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -20,6 +20,7 @@ from lssc.problems.results import read_like
 
 _MOST_SIGNS = 24
 _ALIKE = 0.02
+_SHARE = 0.5
 
 
 def with_a_sign_miscopied(datum: Any) -> Iterator[Any]:
@@ -49,23 +50,32 @@ def _numbers(result: Any) -> list[Expr]:
     return [result]
 
 
-def _share_right(own: Any, truth: Any) -> float:
+def _agreement(own: Any, truth: Any) -> tuple[float, bool]:
+    """Return the share of the numbers that have the right size, and whether all are right."""
     mine, wanted = (ImmutableMatrix(_numbers(x)) for x in (own, truth))
     if mine.shape != wanted.shape:
-        return 0.0
+        return 0.0, False
     point = points(mine.free_symbols | wanted.free_symbols)[0]
-    a, b = (np.abs(at_point(x, point)) for x in (mine, wanted))
+    a, b = (at_point(x, point) for x in (mine, wanted))
     # Zeros and ones come from the form of a result, and not from its working.
-    worked = ~np.isin(b, (0, 1)) if not np.isin(b, (0, 1)).all() else b >= 0
-    return float(np.isclose(a, b, rtol=_ALIKE, atol=0)[worked].mean())
+    worked = ~np.isin(abs(b), (0, 1)) | np.isin(abs(b), (0, 1)).all()
+    sizes = np.isclose(abs(a), abs(b), rtol=_ALIKE, atol=0)[worked]
+    return float(sizes.mean()), np.allclose(a, b, rtol=_ALIKE, atol=0)
 
 
-def is_half_right(answer: Any, truth: Any) -> bool:
-    """Say whether at least half of the numbers in an answer are right, but for their signs."""
+def is_attempt(answer: Any, truth: Any, miscopied: Iterable[Any]) -> bool:
+    """Say whether half of an answer's numbers are right but for sign, or it solves miscopied data.
+
+    miscopied yields the results for such data.
+    """
+    owns = []
     for own in meanings(answer, truth):
         with suppress(Rejected, *FAILURES), quiet():
-            if _share_right(read_like(own, truth), truth) >= 0.5:
-                return True
+            owns.append(read_like(own, truth))
+    with suppress(*FAILURES), quiet():
+        if any(_agreement(own, truth)[0] >= _SHARE for own in owns):
+            return True
+        return bool(owns) and any(_agreement(own, x)[1] for x in miscopied for own in owns)
     return False
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from sympy import Rational
 
 from lssc.algebra.text.readings import Reading
-from lssc.check.precision import figures
+from lssc.check.precision import EXACT, figures
 from lssc.check.typeset import Shown
 
 _WELL_FORMED = "Well-formed. This does not say whether it is right."
@@ -74,12 +74,13 @@ def _inert(text: str) -> str:
 
 
 def _short_decimals(pieces: Sequence[Shown], digits: int) -> Iterator[Rational]:
-    for value in (x for piece in pieces for x in piece.values):
-        for x in value.atoms(Rational):
-            # Eighths and twentieths are likelier to be exact, as is one decimal.
-            is_short = 10 ** (digits - 1) % x.q == 0 and 1 < figures(x) < digits
-            if is_short and 8 % x.q and 20 % x.q:
-                yield abs(x)
+    numbers = [x for piece in pieces for value in piece.values for x in value.atoms(Rational)]
+    # Beside numbers that have all their figures, one that lacks its last has ended in a zero.
+    needed = digits - any(digits <= figures(x) < EXACT and x.q > 1 for x in numbers)
+    for x in numbers:
+        # Eighths and twentieths are likelier to be exact, as is one decimal.
+        if 10 ** (digits - 1) % x.q == 0 and 1 < figures(x) < needed and 8 % x.q and 20 % x.q:
+            yield abs(x)
 
 
 def figures_note(pieces: Sequence[Shown], digits: int, statement: Callable[[], str]) -> str:

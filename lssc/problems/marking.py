@@ -6,6 +6,7 @@ import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -15,12 +16,13 @@ from sympy import MatrixBase
 from lssc import check as checks
 from lssc.algebra.text.readings import Reading
 from lssc.check.mistakes import as_read, slipped
+from lssc.check.tasks import worked_by_hand
 from lssc.check.typeset import Shown
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.display.derivations import explain
 from lssc.errors import LsscError, LsscValueError
 from lssc.models.transfer import TransferFunction
-from lssc.problems.attempts import is_copy, is_half_right, with_a_sign_miscopied
+from lssc.problems.attempts import is_attempt, is_copy, with_a_sign_miscopied
 from lssc.problems.blanks import same_word
 from lssc.problems.results import as_answer, read_like, shared_out, spoiled
 from lssc.problems.statements import answer_line, filled
@@ -186,7 +188,8 @@ class Part(Marked):
             if self._is_plain_word:
                 return RIGHT if same_word(answer, self._computed(earlier)) else wrong()
             function, arguments, options = self._posed(earlier)
-            return function(answer, *arguments, **options, digits=digits)
+            with worked_by_hand():
+                return function(answer, *arguments, **options, digits=digits)
 
         answer, earlier = self._answer(answers), self._earlier
         verdict = against(answer, self._given)
@@ -221,24 +224,18 @@ class Part(Marked):
         verdict, answer = self.check(answers, digits), self._answer(answers)
         if verdict.slip or verdict.score >= _ATTEMPTED:
             return True
-        if is_copy(answer, self._data):
-            return False
-        if is_half_right(answer, self._result):
-            return True
+        return not is_copy(answer, self._data) and is_attempt(
+            answer, self._result, self._miscopied()
+        )
+
+    def _miscopied(self) -> Iterator[Any]:
+        """Yield the result for each way of copying a sign of the data wrongly."""
         for i, datum in enumerate(self._arguments if self._is_computed else ()):
-            for miscopied in with_a_sign_miscopied(datum):
-                arguments = *self._arguments[:i], miscopied, *self._arguments[i + 1 :]
-                other = Part(
-                    " ".join(self.names),
-                    self._operation,
-                    *arguments,
-                    pick=self._pick,
-                    **self._options,
-                )
+            for changed in with_a_sign_miscopied(datum):
+                other = copy(self)
+                other._arguments = (*self._arguments[:i], changed, *self._arguments[i + 1 :])
                 with suppress(LsscError):
-                    if other.check(answers, digits):
-                        return True
-        return False
+                    yield other._computed(self._given)
 
     def as_read(self, answers: Answers) -> list[Reading[Sequence[Shown]]] | None:
         if self._is_plain_word:

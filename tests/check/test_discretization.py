@@ -18,6 +18,7 @@ P = np.array([[1, 2], [1, 3]])
     [
         (Ad, Bd, C, D),
         (Ad, Bd),
+        (Ad.round(4), [0.0045, 0.0861]),
         ([[0.9909, 0.08611], [-0.1722, 0.7326]], [0.004528, 0.08611], C, 0),
         (np.linalg.solve(P, Ad @ P), np.linalg.solve(P, Bd), C @ P, D),
         PLANT.to_control().sample(T),
@@ -61,7 +62,7 @@ def test_a_symbolic_period():
         ((expm(A), Bd), "period-forgotten"),
         (signal.cont2discrete((A, B, C, D), T, "bilinear")[:4], "other-method"),
         ((Ad, Bd * [[-1], [1]]), None),
-        ((Ad, [0.0045, 0.0861]), None),
+        ((Ad, [0.005, 0.086]), None),
         ((Ad, Bd, C, 1), None),
     ],
 )
@@ -70,6 +71,13 @@ def test_wrong_answers(answer, slip):
     assert (verdict.correct, verdict.slip) == (False, slip)
     assert verdict.hints
     assert verdict.score < 1
+
+
+def test_another_basis_is_wrong_where_the_state_is_to_be_kept():
+    scaled = Ad * [[1, 2], [0.5, 1]], Bd * [[1], [0.5]]
+    assert discretization(scaled, PLANT, T)
+    assert not discretization(scaled, PLANT, T, same_state=True)
+    assert discretization((Ad, Bd), PLANT, T, same_state=True)
 
 
 def test_credit_is_by_matrix():

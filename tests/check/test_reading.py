@@ -73,7 +73,8 @@ VALUES = [
         "[4/s^2 + 3/s(1+3/s)]/[1 + 7/s + 20/s^2]",
         "G(s) = Y(s)/U(s) = (6s + 26)/(2s^2 + 14s + 40) = (3s + 13)/(s^2 + 7s + 20)",
         "(3S+13)/(S^2+7S+20), Re(s) > -3.5",
-        "G =\n \n     3 s + 13\n  --------------\n  s^2 + 7 s + 20\n \nContinuous-time transfer function.",
+        "G =\n \n     3 s + 13\n  --------------\n  s^2 + 7 s + 20\n \n"
+        "Continuous-time transfer function.",
         str(control.tf([3, 13], [1, 7, 20])),
         "tf([3 13], [1 7 20])",
         r"\dfrac{3 s + 13}{s^{2} + 7 s + 20}",
@@ -287,7 +288,7 @@ def test_the_library_refuses_what_an_answer_may_leave_open():
     for text in ("1/2s", "3/s (1 + 3/s)"):
         with pytest.raises(lssc.LsscError, match="unclear"):
             lssc.tf(text)
-    assert lssc.ss("diag(-1, -2)/2", "[1; 1]", "[1 1]").A == sp.diag(-sp.S.Half, -1)
+    assert sp.diag(-sp.S.Half, -1) == lssc.ss("diag(-1, -2)/2", "[1; 1]", "[1 1]").A
 
 
 def test_a_letter_that_the_problem_uses_is_not_the_index():

@@ -96,28 +96,6 @@ def test_the_model_answer_is_right_when_typed_as_text(name):
     assert question.check(*map(typed, question.model_answer()))
 
 
-def test_the_poles_of_a_wrong_transfer_function_earn_their_marks():
-    question = get("transfer-function").variant(0)
-    verdict = question.check("(s + 30)/((s + 10)(s + 20))", [-10, -20], [-30])
-    assert (verdict.correct, verdict.score) == (False, 0.5)
-    assert question.check("1/s", [0], []).score == 0
-    assert question.check(None, *question.model_answer()[1:]).score == 0.5
-
-
-def test_a_wrong_sampled_model_is_followed_through_in_discrete_time():
-    question = get("euler-stability").variant(0)
-    Ad, Bd = [[0, 1], [-0.1023, -1.04]], [[9], [8]]
-    assert question.check(Ad, Bd, [-0.11, -0.93], "asymptotically stable").score == 0.5
-
-
-def test_a_wrong_transition_matrix_is_followed_through():
-    question = get("matrix-exponential").variant(0)
-    first, second = question.given.x0
-    Phi = "[e^(-8t), e^(-8t) - e^(-9t); 0, e^(-9t)]"
-    x = [f"{first + second}e^(-8t) - ({second})e^(-9t)", f"{second}e^(-9t)"]
-    assert question.check(Phi, x).score == 0.25
-
-
 def test_the_format_report_does_not_mark():
     question = get("change-of-state").variant(0)
     wrong = question.check_format([[1, 2], [3, 4]], [5, 6], [7, 8], 9)

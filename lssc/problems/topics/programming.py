@@ -46,7 +46,7 @@ def _whole(draw: Draw, *shape: int) -> Array:
 def _filter_part(given: Any) -> FunctionPart:
     draw = _hidden(given)
     cases = {
-        f"{5 - n} of b and {n + 1} of a": (
+        f"len(b) = {5 - n} and len(a) = {n + 1}": (
             _floats(draw, 5 - n),
             np.r_[2 - n % 2, _floats(draw, n)],
             _floats(draw, 6 + n),
@@ -126,7 +126,7 @@ def _simulation_part(given: Any) -> FunctionPart:
         return tuple((_whole if x in whole else _floats)(draw, *shapes[x]) for x in shapes)
 
     cases = {
-        f"{n} of x, {m} of u and {p} of y": case(n, m, p, 5 + n)
+        f"a B of {n}×{m} and a C of {p}×{n}": case(n, m, p, 5 + n)
         for n, m, p in ((1, 1, 1), (2, 1, 2), (3, 2, 1), (4, 2, 3))
     }
     cases |= {
