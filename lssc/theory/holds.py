@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from lssc.algebra.field import Array
+from lssc.algebra.scaling import state_scales
 from lssc.errors import LsscValueError
 
 _DEGREE = 10
@@ -39,6 +40,8 @@ def hold_matrices(A: Array, B: Array, steps: Array, hold: str) -> tuple[Array, A
 
     change, value = _generator(hold)
     n, inputs = B.shape
+    units = state_scales(A)[:, None]
+    A, B = A * units.T / units, B / units
     # Scaling B to unit size keeps a large gain from costing accuracy in e^(Ah).
     scale = np.abs(B).max(initial=0.0) or 1.0
     size = n + inputs * len(change)
@@ -47,7 +50,8 @@ def hold_matrices(A: Array, B: Array, steps: Array, hold: str) -> tuple[Array, A
     whole[:, :n, n:] = np.kron(value, B / scale)
     whole[:, n:, n:] = np.kron(change, np.eye(inputs))
     result = expm(whole) if size else whole
-    return result[:, :n, :n], result[:, :n, n:] * (scale * steps[:, None, None])
+    result = result[:, :n] * units
+    return result[..., :n] / units.T, result[..., n:] * (scale * steps[:, None, None])
 
 
 def polynomial_pieces(u: Callable[[Array], Array], times: Array, steps: Array) -> tuple[Array, ...]:

@@ -45,15 +45,19 @@ def minimal_state_space(system: StateSpace) -> StateSpace:
     return system if len(kept[0]) == system.order else from_arrays(field, kept, system.dt)
 
 
-def minimal_arrays(field: Field, found: Array) -> list[Array]:
-    """Realize each input in controllable form, then drop what the outputs cannot see."""
+def column_by_column(field: Field, found: Array) -> list[Array]:
+    """Realize each input in controllable form, side by side."""
     reduced = np.frompyfunc(lambda ratio: ratio.cancelled(), 1, 1)(found)
     columns = [controllable_arrays(field, reduced[:, [j]]) for j in range(found.shape[1])]
-    if len(columns) == 1:
-        return columns[0]
     A, B, _, _ = side_by_side(field, columns)
     C, D = (np.hstack([column[i] for column in columns]) for i in (2, 3))
-    return _observable_part(field, [A, B, C, D])
+    return [A, B, C, D]
+
+
+def minimal_arrays(field: Field, found: Array) -> list[Array]:
+    """Realize each input in controllable form, then drop what the outputs cannot see."""
+    model = column_by_column(field, found)
+    return model if found.shape[1] == 1 else _observable_part(field, model)
 
 
 def minimal_form(G: TransferFunction) -> StateSpace:

@@ -1,6 +1,8 @@
 """The response of a model, in floating point."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,16 +14,20 @@ from lssc.algebra.symbols import k, listed
 from lssc.errors import LsscValueError
 from lssc.models.recursions import Recursion, Rule, input_symbols, parameters, rules, state_symbols
 from lssc.models.state_space import StateSpace, numeric
+from lssc.theory.conditioning import conditioned, without_common_factors
 from lssc.theory.holds import hold_matrices, polynomial_pieces
 from lssc.theory.inputs import read_state
 from lssc.theory.iteration import recursion_sizes, stepped
-from lssc.theory.realizing import as_system_or_matrix
+from lssc.theory.realizing import as_system_or_matrix, is_bare_matrix
+from lssc.theory.recovery import as_model
 from lssc.theory.sampling import Source, numbers, read_samples, read_source, read_times
 from lssc.theory.stepping import recursion_states
 from lssc.theory.transition import singular_error
 
 _CHUNK = 1 << 15
 _MOST_STEPS = 10**8
+_BLUR = 1e-13
+_SHARP = 1e-9
 
 
 class RunOverflowError(LsscValueError):
@@ -168,6 +174,38 @@ def _outputs(C: Array, D: Array, x: Array, u: Array) -> Array:
     return y
 
 
+def _linear(
+    given: Any, system: StateSpace, step: Callable[..., Array], u: Array, duration: float, x0: Any
+) -> tuple[Array, Array]:
+    """Return x and y, stepping in other coordinates where the model's own would lose digits."""
+    (A, B, C, D), state = system.to_numpy(), _state(x0, system.order)
+    form = conditioned(given, system, A, duration, x0)
+    if form is None:
+        x = step(A, B, x0=state)
+        y = _outputs(C, D, x, u)
+    else:
+        inner = step(*form.matrices[:2], x0=form.start)
+        x, y = inner @ form.P.T, _outputs(*form.matrices[2:], inner, u)
+        # A high derivative of a slow signal is a small difference of these states. The model's
+        # own coordinates keep it better, and can be trusted as far as the two runs agree.
+        blur = _BLUR * np.abs(form.P) @ np.abs(inner).max(axis=0)
+        if (faint := blur > _SHARP * np.abs(x).max(axis=0)).any():
+            own = step(A, B, x0=state)
+            faint &= np.abs(own - x).max(axis=0) <= blur
+            x[:, faint] = own[:, faint]
+        x[0] = state
+    # The rounding errors of a cancelled mode reach the output, and swamp it if the mode grows.
+    if seen := without_common_factors(given, x0):
+        y = _linear(seen[0], seen[0], step, u, duration, seen[1])[1]
+    return x, y
+
+
+def _state(x0: Any, order: int) -> Array:
+    if isinstance(x0, np.ndarray) and x0.size == order:
+        return numbers(x0, "x0").ravel()
+    return numeric(ImmutableMatrix(order, 1, read_state(Reader(), x0, order)))[:, 0]
+
+
 def _numeric_rule(model: Recursion, rule: Rule | None, order: int) -> Any:
     if rule is None or callable(rule):
         return rule
@@ -199,7 +237,7 @@ def simulate(
     u
         Samples, one row for each time; or a function of time; or anything that `response` takes.
     x0
-        The state at t[0].
+        The state at t[0]. A transfer function's states are those of `ss(system)`.
     hold
         How a continuous model's input runs between samples: "linear", the default, or "zero". A
         function or a formula is followed between the times, unless a hold is named. A function's
@@ -212,7 +250,8 @@ def simulate(
            [0.3935],
            [0.8647]])
     """
-    model = system if isinstance(system, Recursion) else as_system_or_matrix(system)
+    given = system if isinstance(system, Recursion) or is_bare_matrix(system) else as_model(system)
+    model = given if isinstance(given, Recursion) else as_system_or_matrix(given)
     dt = model.dt
     if hold is not None and one_of(hold, ("zero", "linear"), "hold") and dt is not None:
         raise LsscValueError(
@@ -232,12 +271,16 @@ def simulate(
     times = read_times(t)
     if samples is not None and len(samples) != len(times):
         raise LsscValueError(f"u has {len(samples)} samples but t has {len(times)} times.")
-    if isinstance(x0, np.ndarray) and x0.size == order:
-        state = numbers(x0, "x0").ravel()
-    else:
-        state = numeric(ImmutableMatrix(order, 1, read_state(Reader(), x0, order)))[:, 0]
     if dt is None:
-        return _continuous(model, times, u, samples, hold, state)
+        assert isinstance(model, StateSpace)
+        if samples is None:
+            source = read_source(u, inputs, None, times[0])
+            samples, step = source(times), partial(_from_source, times=times, source=source)
+        else:
+            hold, step = hold or "linear", partial(_from_samples, times=times, u=samples)
+        step = partial(step, hold=hold)
+        x, y = _linear(given, model, step, samples, times[-1] - times[0], x0)
+        return Run(times, samples, x, y, None, hold)
     first, last = _indices(times, float(dt), consecutive=samples is not None)
     kept: Any = slice(None)
     if samples is None:
@@ -246,24 +289,10 @@ def simulate(
         if len(every) != len(times):
             kept = np.abs(np.rint(times / float(dt)) - first).astype(int)
     if isinstance(model, StateSpace):
-        A, B, C, D = model.to_numpy()
-        x = _discrete(A, B, samples, last >= first, state)
-        y = _outputs(C, D, x, samples)
+        step = partial(_discrete, u=samples, forward=last >= first)
+        x, y = _linear(given, model, step, samples, last - first, x0)
     elif last < first:
         raise LsscValueError("t falls, but a general recursion can only run forwards.")
     else:
-        x, y = _recursion(model, samples, first, state)
+        x, y = _recursion(model, samples, first, _state(x0, order))
     return Run(times, samples[kept], x[kept], y[kept], dt, None)
-
-
-def _continuous(
-    system: Any, times: Array, u: Any, samples: Array | None, hold: str | None, x0: Array
-) -> Run:
-    A, B, C, D = system.to_numpy()
-    if samples is None:
-        source = read_source(u, B.shape[1], None, times[0])
-        samples, x = source(times), _from_source(A, B, times, source, hold, x0)
-    else:
-        hold = hold or "linear"
-        x = _from_samples(A, B, times, samples, hold, x0)
-    return Run(times, samples, x, _outputs(C, D, x, samples), None, hold)

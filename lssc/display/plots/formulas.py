@@ -14,8 +14,8 @@ from lssc.algebra.decimals import as_complex
 from lssc.algebra.field import Array
 from lssc.algebra.printing import to_text
 from lssc.algebra.symbols import k, listed, symbols_of
-from lssc.display.plots.spans import PLAIN_SPAN, Rate, Span, grid, horizon, rate_of
-from lssc.display.plots.tables import Impulse, Table, require_few
+from lssc.display.plots.spans import PLAIN_SPAN, Rate, Span, grid, horizon, rate_of, trimmed
+from lssc.display.plots.tables import MOST_SAMPLES, Impulse, Table, require_few
 from lssc.errors import LsscError, LsscValueError
 from lssc.theory.gates import ALWAYS, Gated, split_gates
 from lssc.theory.signals import shapes_of
@@ -70,8 +70,12 @@ class Formulas:
         start: Expr | None = None,
         backward: bool = False,
         context: Sequence[Expr] = (),
+        borrows: bool = False,
     ) -> None:
-        """The context is signals that help to choose the span, but are not evaluated."""
+        """The context is signals that help to choose the span, but are not evaluated.
+
+        With borrows, the span is theirs however soon these signals settle.
+        """
         require_numbers([*entries, *context, *([] if start is None else [start])], variable)
         self.variable, self.discrete, self.backward = variable, variable == k, backward
         self.start = None if start is None else float(start)
@@ -79,7 +83,7 @@ class Formulas:
         gated = self.entries + [split_gates(entry, variable) for entry in context]
         gates = {gate for entry in gated for gate in entry if gate != ALWAYS}
         self.switches = sorted({float(gate.at) for gate in gates})
-        self.tabled = True
+        self.tabled, self.borrows = True, borrows
         parts = {term for entry in gated for part in entry.values() for term in Add.make_args(part)}
         self.rates = {rate for part in parts for rate in self._rates(part)}
 
@@ -105,7 +109,10 @@ class Formulas:
         end = start + sign * length
         if self.start is None and not self.discrete and start in self.switches:
             start -= length / 20
-        return Span(start, end, any(rate.growth > 0 for rate in rates))
+        span = Span(start, end, any(rate.growth > 0 for rate in rates))
+        if not self.tabled or self.borrows or (self.discrete and length > MOST_SAMPLES):
+            return span
+        return trimmed(span, rates, self.table, max(1.5 * last, 10 * self.discrete))
 
     def _piece(self, times: Array, inside: float) -> Array:
         """Evaluate on a stretch with no switch, adding first so that opposite steps cancel."""

@@ -5,13 +5,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from lssc.algebra import limits
 from lssc.algebra.decimals import as_complex
 from lssc.algebra.roots import root_values
 from lssc.display.plots.formulas import require_numbers
 from lssc.display.plots.panels import panels
 from lssc.display.plots.style import GREY, Pen, finish, ink, next_pen, short
-from lssc.display.plots.subjects import Model, Subject, name_of
+from lssc.display.plots.subjects import Model, Subject, name_of, needs_exact_roots
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, entries
 from lssc.models.transfer import single_ratio
@@ -34,7 +33,7 @@ class Roots(NamedTuple):
 
 
 def _roots(model: Model) -> Roots:
-    if isinstance(model, StateSpace) and model.order > limits.CLOSED_FORM_ORDER:
+    if isinstance(model, StateSpace) and not needs_exact_roots(model):
         return Roots(list(np.linalg.eigvals(model.to_numpy()[0])), [], [], "eigenvalues")
     if isinstance(model, StateSpace):
         every = eigenvalues(model)

@@ -1,8 +1,8 @@
 """How long to watch a signal, and at which times."""
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -10,10 +10,16 @@ from lssc.algebra.field import Array
 from lssc.errors import LsscValueError
 from lssc.theory.sampling import numbers
 
+if TYPE_CHECKING:
+    from lssc.display.plots.tables import Table
+
 PLAIN_SPAN = 10.0
 _MOST_CYCLES = 30
 _POINTS_A_CYCLE = 32
 _MOST_POINTS = 100_000
+_VISIBLE = 0.005
+"""The share of a signal's range that shows on a plot."""
+_WORTH_TRIMMING = 4
 
 
 class Rate(NamedTuple):
@@ -71,6 +77,29 @@ def horizon(rates: Iterable[Rate], last_switch: float, discrete: bool) -> float:
         length = max(length, last_switch / 2) or PLAIN_SPAN
     total = last_switch + length
     return max(math.ceil(total), 8 if fastest.growth > 0 else 10) if discrete else total
+
+
+def trimmed(
+    span: Span, rates: Iterable[Rate], table: Callable[[float, float], "Table"], least: float
+) -> Span:
+    """End the span early if all that its slow modes add is too small to see.
+
+    The table gives the signals between two times, and least is the length that must stay.
+    """
+    length = abs(span.end - span.start)
+    decays = [-rate.growth for rate in rates if rate.growth < 0]
+    if span.growing or not decays or length * max(decays) < 5 * _WORTH_TRIMMING:
+        return span
+    whole = table(*sorted(span[:2]))
+    times = np.abs(whole.t - span.start)
+    moving = np.abs(whole.values - whole.values[times.argmax()])
+    visible = (moving > _VISIBLE * moving.max(axis=0)).any(axis=1)
+    if not visible.any() or visible[times == times.max()].any():
+        return span
+    needed = max(1.25 * times[times > times[visible].max()].min(), least)
+    if needed * _WORTH_TRIMMING > length:
+        return span
+    return span._replace(end=span.start + math.copysign(needed, span.end - span.start))
 
 
 def grid(low: float, high: float, rates: Iterable[Rate], least: int) -> Array:

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 from sympy import Expr, ImmutableMatrix, MatrixBase
 
+from lssc.algebra.limits import CLOSED_FORM_ORDER, ORDER
 from lssc.algebra.reading import Reader, described, rows_of
 from lssc.algebra.symbols import by_name, k, t
 from lssc.display.plots.formulas import require_numbers
@@ -13,6 +14,7 @@ from lssc.models.recursions import Recursion
 from lssc.models.state_space import StateSpace, stored
 from lssc.models.time_base import variable_in
 from lssc.models.transfer import TransferFunction, coefficients
+from lssc.theory.conditioning import holds_polynomials
 from lssc.theory.iteration import Samples
 from lssc.theory.realizing import as_system_or_matrix, is_bare_matrix
 from lssc.theory.recovery import as_model, as_transfer
@@ -86,6 +88,13 @@ def read_subjects(given: Any) -> dict[str, Subject]:
     if not given:
         raise LsscValueError("The dict is empty, so there is nothing to plot.")
     return {str(label): _subject(value) for label, value in given.items()}
+
+
+def needs_exact_roots(system: StateSpace) -> bool:
+    """Say whether exact eigenvalues are cheap, or else within reach and beyond doubles."""
+    if system.order <= CLOSED_FORM_ORDER:
+        return True
+    return system.order <= ORDER and holds_polynomials(system.to_numpy()[0])
 
 
 def name_of(subject: Subject) -> str:

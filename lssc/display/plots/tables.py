@@ -7,13 +7,13 @@ from lssc.algebra.field import Array
 from lssc.display.plots.spans import Span
 from lssc.errors import LsscValueError
 
-_MOST_SAMPLES = 10**6
+MOST_SAMPLES = 10**6
 
 
 def require_few(samples: float) -> None:
-    if samples > _MOST_SAMPLES:
+    if samples > MOST_SAMPLES:
         raise LsscValueError(
-            f"The plot would hold {samples:.0f} samples, and the limit is {_MOST_SAMPLES}. "
+            f"The plot would hold {samples:.0f} samples, and the limit is {MOST_SAMPLES}. "
             "Show a shorter time with t=."
         )
 

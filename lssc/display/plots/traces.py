@@ -67,7 +67,7 @@ def _of_response(r: Response, kind: str, label: str) -> list[Trace]:
     context = [*r.u, *((r.y or r.x) if letter == "u" else ())]
 
     def trace(entries: ImmutableMatrix, label: str, role: str = "") -> Trace:
-        signals = Formulas(list(entries), variable, r.start, r.backward, context)
+        signals = Formulas(list(entries), variable, r.start, r.backward, context, letter == "u")
         return Trace(
             signals, letter, _names(letter, len(column), r.system), label, r.system.dt, role
         )
@@ -96,7 +96,7 @@ def _of_model(model: Model, kind: str, label: str) -> list[Trace]:
             continue
         counts = {"x": system.order, "y": outputs, "u": inputs}
         letter = _letter(kind, counts, model)
-        signals = Stepped(system, j, letter)
+        signals = Stepped(model, system, j, letter)
         traces.append(
             Trace(signals, letter, _names(letter, counts[letter], system), named, system.dt)
         )

@@ -1,0 +1,18 @@
+"""Units for the states in which the entries of A are of like size."""
+
+import numpy as np
+
+from lssc.algebra.field import Array
+
+_UNEVEN = 1e3
+
+
+def state_scales(A: Array) -> Array:
+    """Return powers of two d for which A·d/dᵀ is balanced; ones if A is about so already."""
+    from scipy.linalg import get_lapack_funcs
+
+    if len(A) > 1 and np.isfinite(A).all():
+        scales: Array = get_lapack_funcs("gebal", (A,))(A, scale=1, permute=0)[3]
+        if scales.max() > _UNEVEN * scales.min():
+            return scales
+    return np.ones(len(A))
