@@ -17,6 +17,16 @@ _LONG = 10**13
 _AWKWARD = 1000
 _DOUBLE = 53
 _SPARE_BITS = 10
+BORDERLINE = "The last digits of the floats decide this. A large enough tol= settles it."
+
+
+def with_note(shown: str, borderline: bool, tex: bool) -> str:
+    """Add a line to a result that rounding errors could have changed."""
+    if not borderline:
+        return shown
+    if tex:
+        return rf"\begin{{array}}{{l}} {shown} \\[4pt] \text{{{BORDERLINE}}} \end{{array}}"
+    return f"{shown}\n{BORDERLINE}"
 
 
 def _rounded(number: Expr, bits: int) -> Expr:
@@ -82,6 +92,9 @@ def is_rounded(value: Expr | ImmutableMatrix) -> bool:
 class DecimalMatrix(ImmutableMatrix):
     """A SymPy matrix whose fractions are exact, but print as decimals."""
 
+    borderline = False
+    """Whether the last digits of a model in floats decided this result."""
+
     def _shown(self) -> ImmutableMatrix:
         return ImmutableMatrix(*self.shape, [with_decimals(x) for x in self.flat()])
 
@@ -89,13 +102,14 @@ class DecimalMatrix(ImmutableMatrix):
         return " ".join(repr(self).replace("[\n", "[").split())
 
     def _sympystr(self, printer: Any) -> str:
-        return str(sstr(self._shown(), full_prec=False))
+        return with_note(sstr(self._shown(), full_prec=False), self.borderline, tex=False)
 
     def _pretty(self, printer: Any) -> Any:
-        return printer._print(self._shown())
+        shown = printer._print(self._shown())
+        return type(shown)(*shown.below(BORDERLINE)) if self.borderline else shown
 
     def _latex(self, printer: Any) -> str:
-        return to_latex(self, decimal=True)
+        return with_note(to_latex(self, decimal=True), self.borderline, tex=True)
 
 
 def handed(value: Expr, decimal: bool) -> Expr:

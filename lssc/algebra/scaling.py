@@ -16,3 +16,19 @@ def state_scales(A: Array) -> Array:
         if scales.max() > _UNEVEN * scales.min():
             return scales
     return np.ones(len(A))
+
+
+def taming_scales(A: Array) -> Array:
+    """Return the balancing scales only if A has huge entries that they remove.
+
+    A tolerance is a size in the user's units, which should otherwise stay as they are.
+    """
+    scales = state_scales(A)
+    huge = np.linalg.norm(A) > _UNEVEN * max(1.0, float(np.linalg.norm(scaled_by(A, scales))))
+    return scales if huge else np.ones(len(A))
+
+
+def scaled_by(A: Array, scales: Array) -> Array:
+    """Return A for the states x/scales."""
+    result: Array = A * scales / scales[:, None]
+    return result

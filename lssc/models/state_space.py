@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -101,6 +101,7 @@ class StateSpace(Model):
     """The model ẋ = Ax + Bu, or x[k+1] = Ax[k] + Bu[k], with y = Cx + Du. Built by `ss`."""
 
     _tables: tuple[Table, ...]
+    _as_stable: Callable[[], StateSpace] | None = None
 
     def __init__(self, A: Any, B: Any, C: Any, D: Any = 0, dt: Any = None) -> None:
         reader, dt = Reader(), read_dt(dt)
@@ -152,7 +153,7 @@ class StateSpace(Model):
 
     def evalf(self) -> StateSpace:
         """Return the same model, shown in decimals and with irrational results as floats."""
-        return from_tables(self._tables, self.dt, decimal=True)
+        return as_stable_as(self._as_stable, from_tables(self._tables, self.dt, decimal=True))
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> StateSpace:
         """Give values to parameters, by name or by symbol."""
@@ -239,6 +240,17 @@ def from_tables(tables: Iterable[Table], dt: Expr | None, decimal: bool) -> Stat
 def from_arrays(field: Field, arrays: Sequence[Array], dt: Expr | None) -> StateSpace:
     """Make a model from A, B, C and D over a field."""
     return from_tables(map(field.matrix, arrays), dt, field.decimal)
+
+
+def as_stable_as(source: Callable[[], StateSpace] | None, fresh: StateSpace) -> StateSpace:
+    """Tell a newly rounded model how to get one that has the stability it was meant to have."""
+    vars(fresh)["_as_stable"] = source
+    return fresh
+
+
+def unrounded(system: StateSpace) -> StateSpace:
+    """Return the model by which this one's stability is to be judged."""
+    return system if system._as_stable is None else system._as_stable()
 
 
 def stored(system: StateSpace) -> tuple[Table, ...]:

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from sympy import Expr, MatrixBase
 
+from lssc.algebra.decimals import with_note
 from lssc.algebra.printing import to_latex, to_text
 
 
@@ -17,6 +18,9 @@ def aligned(rows: Iterable[str]) -> str:
 class Typeset(ABC):
     """A value with a LaTeX form and a text form."""
 
+    borderline: bool = False
+    """Whether the last digits of a model in floats decided this result."""
+
     @abstractmethod
     def _tex(self) -> str: ...
 
@@ -24,13 +28,13 @@ class Typeset(ABC):
     def _text(self) -> str: ...
 
     def __repr__(self) -> str:
-        return self._text()
+        return with_note(self._text(), self.borderline, tex=False)
 
     def _latex(self, printer: object = None) -> str:
-        return self._tex()
+        return with_note(self._tex(), self.borderline, tex=True)
 
     def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self._tex()}$"
+        return rf"$\displaystyle {self._latex()}$"
 
 
 Shown: TypeAlias = Expr | MatrixBase | str | tuple[Expr, ...]

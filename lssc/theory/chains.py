@@ -9,12 +9,12 @@ from sympy import ImmutableMatrix
 from lssc.algebra import limits
 from lssc.algebra.characteristic import adjugate_terms, characteristic, entries
 from lssc.algebra.extension import Extension, ReducibleError
-from lssc.algebra.field import Array, Field, as_array
+from lssc.algebra.field import Array, Field, Intervals, as_array
 from lssc.algebra.linear import echelon, inverse, null_space, scaled
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.roots import Root, roots_of
 from lssc.algebra.working import note
-from lssc.models.state_space import StateSpace, from_tables, over_field
+from lssc.models.state_space import StateSpace, exact, from_tables, over_field
 from lssc.theory.blocks import chain_block, ordered, stacked
 
 
@@ -99,11 +99,19 @@ def chains_of(field: Field, A: Array) -> dict[Root, list[Chain]]:
 
 
 def jordan_form(
-    system: StateSpace, poles: Any, pairs: str
+    system: StateSpace, poles: Any, pairs: str, found: dict[Root, list[Chain]] | None = None
 ) -> tuple[StateSpace, ImmutableMatrix, dict[Root, list[Chain]]]:
-    """Return the system in Jordan coordinates, the P that leads there, and the chains."""
+    """Return the system in Jordan coordinates, the P that leads there, and the chains.
+
+    The chains are the exact ones, unless some are given that were found in floating point.
+    """
     field, (A, B, C, D) = over_field(system)
-    found, n, blocks = chains_of(field, A), system.order, []
+    if found is None:
+        found = chains_of(field, A)
+    else:
+        system, field = system.evalf(), Intervals(decimal=True)
+        B, C, D = map(field.array, exact(system)[1:])
+    n, blocks = system.order, []
     for placed in ordered(list(found), poles, pairs):
         root = placed[0]
         for chain in found[root]:

@@ -17,8 +17,9 @@ from lssc.algebra.orthonormal import LongFloats, orthonormal_basis
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.ratio import common_denominator
 from lssc.algebra.reading import Reader
-from lssc.models.state_space import StateSpace, from_arrays, stored
+from lssc.errors import TooLargeError
 from lssc.models.equations import Equation
+from lssc.models.state_space import StateSpace, from_arrays, stored
 from lssc.models.transfer import TransferFunction
 from lssc.theory.companion import controllable_arrays, proper_ratios
 from lssc.theory.inputs import read_state
@@ -53,7 +54,8 @@ def _companion_blocks(A: Array) -> tuple[list[Array], bool]:
         blocks = [
             states[first:last]
             for first, last in pairwise([0, *np.flatnonzero(~shifts) + 1, len(A)])
-            if last - first > 1 and not any(M[:i, i:].any() and M[i:, :i].any() for i in (first, last))
+            if last - first > 1
+            and not any(M[:i, i:].any() and M[i:, :i].any() for i in (first, last))
         ]
         found.append((blocks, turned))
     return max(found, key=lambda entry: sum(len(block) - 1 for block in entry[0]))
@@ -143,8 +145,12 @@ def without_common_factors(model: Any, x0: Any) -> tuple[StateSpace, list[Expr]]
     if not isinstance(model, TransferFunction | Equation) or (G := as_transfer(model)).shape[1] > 1:
         return None
     field, found = proper_ratios(G)
-    whole, lowest = common_denominator(field, list(found.flat)), [r.cancelled() for r in found.flat]
-    common = (whole // common_denominator(field, lowest)).values()[::-1]
+    try:
+        whole = common_denominator(field, list(found.flat))
+        lowest = [ratio.cancelled() for ratio in found.flat]
+        common = (whole // common_denominator(field, lowest)).values()[::-1]
+    except TooLargeError:  # Euclid's algorithm used up the digits, and found no factor
+        return None
     if len(common) == 1:
         return None
     system = from_arrays(field, controllable_arrays(field, as_array(lowest, G.shape)), G.dt)

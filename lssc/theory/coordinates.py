@@ -13,12 +13,16 @@ from lssc.algebra.field import Array, Field
 from lssc.algebra.fields import arrays_of
 from lssc.algebra.printing import to_text
 from lssc.algebra.reading import Reader
+from lssc.algebra.symbols import symbols_of
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact, from_arrays, over_field
 from lssc.models.time_base import frequency_variable, shared_time
 from lssc.theory.companion import transposed
+from lssc.theory.near_similarity import near_similarity
 from lssc.theory.realizing import as_state_space, as_system_or_matrix
+from lssc.theory.rounding import is_computed, marked
+from lssc.theory.tolerance import read_tolerance, require_no_symbols
 
 _HIDDEN_ORDER = 10
 
@@ -90,8 +94,11 @@ def _by_search(field: Field, first: list[Array], second: list[Array]) -> Array:
     )
 
 
-def similarity(first: Any, second: Any) -> ImmutableMatrix:
+def similarity(first: Any, second: Any, *, tol: Any = None) -> ImmutableMatrix:
     """Return a P for which transform(first, P) is second, or raise saying why there is none.
+
+    Models in floats need agree only up to rounding errors, and P is then `.borderline`. With tol,
+    each entry may be off by that much, or by that share of its matrix's largest entry if more.
 
     Examples
     --------
@@ -102,11 +109,30 @@ def similarity(first: Any, second: Any) -> ImmutableMatrix:
     [-1,  2]])
     """
     a, b = as_system_or_matrix(first), as_system_or_matrix(second)
-    variable = frequency_variable(shared_time(a.dt, b.dt))
+    shared_time(a.dt, b.dt)
+    tol = None if tol is None else read_tolerance(tol)
     if a.order != b.order:
         raise _not_similar(f"one has {a.order} states and the other {b.order}")
     if a.shape != b.shape:
         raise _not_similar("they have different numbers of inputs or outputs")
+    try:
+        return _exact_similarity(a, b)
+    except LsscValueError as error:
+        values = [x for system in (a, b) for matrix in exact(system) for x in matrix.flat()]
+        if tol:
+            require_no_symbols(values)
+        if tol or (tol is None and not symbols_of(values) and (is_computed(a) or is_computed(b))):
+            P = near_similarity(a.to_numpy(), b.to_numpy(), tol or 0.0)
+            if P is not None:
+                note("near similarity")
+                return marked(handed_matrix(Reader().table(P, "P")[0], True), tol is None)
+        if tol is None and (a.decimal or b.decimal):
+            raise type(error)(f"{error} If the floats are rounded, give tol=.") from None
+        raise
+
+
+def _exact_similarity(a: StateSpace, b: StateSpace) -> ImmutableMatrix:
+    variable = frequency_variable(a.dt)
     field, arrays = arrays_of(*exact(a), *exact(b), decimal=a.decimal or b.decimal)
     one, two, n = arrays[:4], arrays[4:], a.order
     determinants = [characteristic(field, model[0]) for model in (one, two)]

@@ -1,7 +1,7 @@
 """Eigenvalues, eigenvectors, and the coordinates that they give."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,10 @@ from lssc.models.state_space import StateSpace, over_field
 from lssc.models.typeset import Listing, Shown
 from lssc.theory.blocks import PAIRS, parts_of
 from lssc.theory.chains import chains_of, jordan_form
+from lssc.theory.near_chains import near_chains
 from lssc.theory.realizing import as_system_or_matrix, is_bare_matrix
+from lssc.theory.rounding import jordan_in_doubt, marked
+from lssc.theory.tolerance import read_tolerance
 
 
 def eigenvalues(system: Any) -> list[Expr]:
@@ -29,8 +32,8 @@ def eigenvalues(system: Any) -> list[Expr]:
     >>> eigenvalues([[0, 1], [-5, -2]])
     [-1 + 2*I, -1 - 2*I]
     """
-    field, (A,) = over_field(as_system_or_matrix(system), only="A")
-    return [handed(value, field.decimal) for value in root_values(characteristic(field, A))]
+    numbers, (A,) = over_field(as_system_or_matrix(system), only="A")
+    return [handed(value, numbers.decimal) for value in root_values(characteristic(numbers, A))]
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,6 +50,7 @@ class Eigenspace(Listing):
     generalized: ImmutableMatrix
     """Each block's chain, as columns: the eigenvector, then (A − λI)·vᵢ₊₁ = vᵢ."""
     decimal: bool
+    borderline: bool = field(default=False, compare=False)
 
     def _lines(self) -> Iterator[tuple[str, str, Shown]]:
         yield r"\lambda", "λ", self.value
@@ -56,8 +60,10 @@ class Eigenspace(Listing):
             yield "", "generalized", self.generalized
 
 
-def eigenvectors(system: Any) -> list[Eigenspace]:
+def eigenvectors(system: Any, *, tol: Any = None) -> list[Eigenspace]:
     """Return the right, left and generalized eigenvectors of each distinct eigenvalue.
+
+    tol is that of `jordan`.
 
     Examples
     --------
@@ -67,46 +73,60 @@ def eigenvectors(system: Any) -> list[Eigenspace]:
     left: [1, 1]
     generalized: [1, 1; -1, 0]
     """
-    field, (A,) = over_field(as_system_or_matrix(system), only="A")
+    given, system = system, as_system_or_matrix(system)
+    numbers, (A,) = over_field(system, only="A")
+    near = None if tol is None else near_chains(system, read_tolerance(tol))
+    found, decimal = near or chains_of(numbers, A), numbers.decimal or near is not None
+    borderline = tol is None and jordan_in_doubt(system, given)
 
     def at(root: Root, sign: int, array: Array) -> ImmutableMatrix:
         re, im = parts_of(root, array)
-        return handed_matrix(ImmutableMatrix(re + sign * I * im), field.decimal)
+        return handed_matrix(ImmutableMatrix(re + sign * I * im), decimal)
 
     return [
         Eigenspace(
-            handed(value, field.decimal),
+            handed(value, decimal),
             tuple(len(chain.left) for chain in chains),
             at(root, sign, np.hstack([chain.right[:, :1] for chain in chains])),
             at(root, sign, np.vstack([chain.left[-1:] for chain in chains])),
             at(root, sign, np.hstack([chain.right for chain in chains])),
-            field.decimal,
+            decimal,
+            borderline,
         )
-        for root, chains in chains_of(field, A).items()
+        for root, chains in found.items()
         for sign, value in zip((1, -1), root.numbers(root.theta), strict=False)
     ]
 
 
-def _changed(given: Any, pairs: str, poles: Any, diagonal: bool) -> tuple[Any, ImmutableMatrix]:
+def _changed(
+    given: Any, pairs: str, poles: Any, tol: Any, diagonal: bool
+) -> tuple[Any, ImmutableMatrix]:
     system: StateSpace = as_system_or_matrix(given)
-    result, P, found = jordan_form(system, poles, one_of(pairs, PAIRS, "pairs"))
+    near = None if tol is None else near_chains(system, read_tolerance(tol))
+    result, P, found = jordan_form(system, poles, one_of(pairs, PAIRS, "pairs"), near)
+    borderline = tol is None and jordan_in_doubt(system, given)
     for root, chains in found.items():
         if diagonal and len(chains) < root.multiplicity:
             raise LsscValueError(
-                f"A cannot be diagonalized: the eigenvalue {to_text(root.value, system.decimal)} "
+                f"A cannot be diagonalized: the eigenvalue {to_text(root.value, result.decimal)} "
                 f"occurs {root.multiplicity} times, but its eigenvectors span only {len(chains)} "
                 f"{'direction' if len(chains) == 1 else 'directions'}. Use jordan."
+                + " If the floats are rounded, give tol=."
+                * borderline
             )
-    return result.A if is_bare_matrix(given) else result, handed_matrix(P, system.decimal)
+    form = result.A if is_bare_matrix(given) else result
+    return marked(form, borderline), marked(
+        handed_matrix(P, system.decimal or near is not None), borderline
+    )
 
 
 def diagonalize(
-    system: Any, *, pairs: str = "rotation", poles: Any = None
+    system: Any, *, pairs: str = "rotation", poles: Any = None, tol: Any = None
 ) -> tuple[Any, ImmutableMatrix]:
     """Return the system in the coordinates of its eigenvectors, and P, with x = P x̂.
 
     A complex pair gets a real 2×2 block unless pairs="complex". Given a matrix alone, it returns
-    a matrix. The options are those of `realize`.
+    a matrix. pairs and poles are those of `realize`, and tol is that of `jordan`.
 
     Examples
     --------
@@ -117,15 +137,19 @@ def diagonalize(
     [1,  1],
     [2, -1]]))
     """
-    return _changed(system, pairs, poles, diagonal=True)
+    return _changed(system, pairs, poles, tol, diagonal=True)
 
 
 def jordan(
-    system: Any, *, pairs: str = "rotation", poles: Any = None
+    system: Any, *, pairs: str = "rotation", poles: Any = None, tol: Any = None
 ) -> tuple[Any, ImmutableMatrix]:
     """Return the system in real Jordan form, and P, with x = P x̂.
 
     An eigenvalue's longest block comes first. The options are those of `diagonalize`.
+
+    With tol, eigenvalues count as one if they lie within that distance, or if rounding has split
+    them; a coupling below tol counts as none. Without it, both results are `.borderline`, and
+    show a note, where the last digits of floats decide the blocks.
 
     Examples
     --------
@@ -134,4 +158,4 @@ def jordan(
     [-1,  1],
     [ 0, -1]])
     """
-    return _changed(system, pairs, poles, diagonal=False)
+    return _changed(system, pairs, poles, tol, diagonal=False)

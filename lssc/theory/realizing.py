@@ -5,20 +5,23 @@ from typing import Any
 import numpy as np
 from sympy import ImmutableMatrix, MatrixBase
 
+from lssc.algebra.ratio import Ratio
 from lssc.algebra.reading import one_of, rows_of
 from lssc.errors import LsscValueError
 from lssc.models.graph import FlowGraph
 from lssc.models.state_space import StateSpace
 from lssc.models.time_base import variable_in
-from lssc.models.transfer import TransferFunction
+from lssc.models.transfer import TransferFunction, from_ratio, ratios
 from lssc.theory.blocks import PAIRS
 from lssc.theory.cascade import cascade_form
 from lssc.theory.chains import jordan_form
 from lssc.theory.companion import LAYOUTS, companion_form
 from lssc.theory.graph_models import state_model
 from lssc.theory.modal import modal_form
+from lssc.theory.near_chains import near_chains
 from lssc.theory.recovery import as_model, as_transfer, transfer_function
 from lssc.theory.reduction import minimal_form, minimal_state_space
+from lssc.theory.rounding import is_computed, jordan_in_doubt, marked, rank_in_doubt, split_roots
 from lssc.theory.tolerance import cancel_nearby, drop_weak_states, merge_nearby, read_tolerance
 
 _OPTIONS = {
@@ -62,7 +65,8 @@ def realize(
     poles
         Poles in the order wanted; the rest follow. For a cascade, from input to output.
     tol
-        Merge poles this close together. For "minimal", cancel zeros this close to a pole.
+        Merge poles this close together. For "minimal", cancel zeros this close to a pole, and
+        with several inputs or outputs also drop the states that `minimal` would.
 
     Examples
     --------
@@ -81,19 +85,52 @@ def realize(
             forms = ", ".join(other for other in FORMS if name in _OPTIONS[other])
             raise LsscValueError(f"The {form} form takes no {name}=, which belongs to: {forms}.")
     model = as_model(model)
+    tol = None if tol is None else read_tolerance(tol)
     if form == "minimal":
-        reduced = minimal(model, tol=tol)
-        return reduced if isinstance(reduced, StateSpace) else minimal_form(reduced)
-    G = as_transfer(model) if tol is None else merge_nearby(as_transfer(model), read_tolerance(tol))
+        return _fewest_states(model, tol)
+    G = as_transfer(model)
+    if tol is not None:
+        split = split_roots(as_state_space(model), model) if tol and is_computed(G) else []
+        G = merge_nearby(G, tol, split)
     if form in LAYOUTS:
         return companion_form(G, one_of(layout or LAYOUTS[form][0], LAYOUTS[form], "layout"))
     if form == "cascade":
         return cascade_form(G, poles)
     pairs = one_of(pairs or ("companion" if form == "parallel" else "rotation"), PAIRS, "pairs")
-    if form == "gilbert" or G.shape[1] == 1:
-        return modal_form(G, poles, pairs, gilbert=form == "gilbert")
-    whole = model if isinstance(model, StateSpace) and tol is None else minimal_form(G)
-    return jordan_form(whole, poles, pairs)[0]
+    gilbert = form == "gilbert"
+    if tol and min(G.shape) > 1:
+        # Merging poles leaves a residue of full rank where its entries were rounded apart.
+        if (whole := _fewest_states(model, tol)).order < minimal_form(G).order:
+            result, _, found = jordan_form(whole, poles, pairs, near_chains(whole, tol))
+            if not gilbert or all(len(x) == root.multiplicity for root, x in found.items()):
+                return result
+    if gilbert or G.shape[1] == 1:
+        result = modal_form(G, poles, pairs, gilbert=gilbert)
+    else:
+        whole = model if isinstance(model, StateSpace) and tol is None else minimal_form(G)
+        result = jordan_form(whole, poles, pairs)[0]
+    if tol is not None or not is_computed(G):
+        return result
+    whole = as_state_space(model)
+    return marked(result, jordan_in_doubt(whole, model) or (gilbert and rank_in_doubt(whole)))
+
+
+def _fewest_states(model: Any, tol: float | None) -> StateSpace:
+    if not isinstance(model, StateSpace):
+        G = transfer_function(model)
+        system = whole = minimal_form(G)
+        if tol is not None:
+            system = minimal_form(cancel_nearby(G, tol))
+            system = drop_weak_states(system, tol) if tol and G.shape != (1, 1) else system
+    elif tol is None:
+        system, whole = minimal_state_space(model), model
+    elif model.shape != (1, 1):
+        system, whole = drop_weak_states(model, tol), model
+    else:
+        G, whole = cancel_nearby(transfer_function(model), tol), model
+        system = model if G.order == model.order else minimal_form(G)
+    doubt = tol != 0 and rank_in_doubt(whole, source=model)
+    return marked(system, doubt and (tol is None or rank_in_doubt(system)))
 
 
 def minimal(model: Any, *, tol: Any = None) -> StateSpace | TransferFunction:
@@ -101,6 +138,7 @@ def minimal(model: Any, *, tol: Any = None) -> StateSpace | TransferFunction:
 
     With tol, a zero cancels a pole within that distance. For a state-space model with several
     inputs or outputs, directions reached or seen with a gain of at most tol go instead.
+    The result is `.borderline` where only rounding errors keep a state or a factor.
 
     Examples
     --------
@@ -108,15 +146,22 @@ def minimal(model: Any, *, tol: Any = None) -> StateSpace | TransferFunction:
     G(s) = 1/(s + 2)
     """
     model = as_model(model)
-    if not isinstance(model, StateSpace):
-        G = transfer_function(model)
-        return G if tol is None else cancel_nearby(G, read_tolerance(tol))
-    if tol is None:
-        return minimal_state_space(model)
-    if model.shape != (1, 1):
-        return drop_weak_states(model, read_tolerance(tol))
-    G = cancel_nearby(transfer_function(model), read_tolerance(tol))
-    return model if G.order == model.order else minimal_form(G)
+    tol = None if tol is None else read_tolerance(tol)
+    if isinstance(model, StateSpace):
+        return _fewest_states(model, tol)
+    G = transfer_function(model)
+    result = G if tol is None else cancel_nearby(G, tol)
+    doubt = tol != 0 and _keeps_a_factor(G, model)
+    return marked(result, doubt and (tol is None or _keeps_a_factor(result, None)))
+
+
+def _keeps_a_factor(G: TransferFunction, source: Any) -> bool:
+    """Say whether only rounding errors stop a factor of some entry from cancelling."""
+    if not is_computed(G):
+        return False
+    proper = (r if r.num.degree <= r.den.degree else Ratio(r.den, r.num) for r in ratios(G)[1].flat)
+    forms = (companion_form(from_ratio(ratio, G.dt), "last-row") for ratio in proper)
+    return any(rank_in_doubt(form, "C", source) for form in forms)
 
 
 def as_state_space(given: Any) -> StateSpace:

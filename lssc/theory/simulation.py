@@ -184,8 +184,9 @@ def _linear(
         x = step(A, B, x0=state)
         y = _outputs(C, D, x, u)
     else:
-        inner = step(*form.matrices[:2], x0=form.start)
-        x, y = inner @ form.P.T, _outputs(*form.matrices[2:], inner, u)
+        a, b, c, d = form.matrices
+        inner = step(a, b, x0=form.start)
+        x, y = inner @ form.P.T, _outputs(c, d, inner, u)
         # A high derivative of a slow signal is a small difference of these states. The model's
         # own coordinates keep it better, and can be trusted as far as the two runs agree.
         blur = _BLUR * np.abs(form.P) @ np.abs(inner).max(axis=0)
@@ -195,7 +196,8 @@ def _linear(
             x[:, faint] = own[:, faint]
         x[0] = state
     # The rounding errors of a cancelled mode reach the output, and swamp it if the mode grows.
-    if seen := without_common_factors(given, x0):
+    cancels = not (np.abs(C) @ np.abs(x[-1]) * _BLUR <= _SHARP * np.abs(y[-1])).all()
+    if (cancels or not np.isfinite(x[-1]).all()) and (seen := without_common_factors(given, x0)):
         y = _linear(seen[0], seen[0], step, u, duration, seen[1])[1]
     return x, y
 

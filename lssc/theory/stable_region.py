@@ -1,9 +1,10 @@
 """Stability: where the roots lie against the imaginary axis or the unit circle."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 from sympy import Expr, I, S, Symbol, exp
 
 from lssc.algebra.balls import enclose
@@ -15,11 +16,24 @@ from lssc.algebra.roots import Root, factors_of, roots_of
 from lssc.algebra.symbols import assume_real, symbols_of
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
-from lssc.models.state_space import over_field
+from lssc.models.state_space import StateSpace, over_field, unrounded
 from lssc.models.typeset import Listing, Shown
 from lssc.theory.chains import shifted
+from lssc.theory.near_chains import Clustered
 from lssc.theory.poles_and_zeros import pole_polynomial
-from lssc.theory.realizing import as_system_or_matrix
+from lssc.theory.realizing import as_system_or_matrix, realize
+from lssc.theory.rounding import (
+    SPLIT,
+    Reach,
+    clusters,
+    dust,
+    exact_eigenvalues,
+    is_computed,
+    rank_in_doubt,
+)
+from lssc.theory.tolerance import read_tolerance
+
+_VERDICTS = ("asymptotically stable", "marginally stable", "unstable")
 
 
 @dataclass
@@ -31,6 +45,8 @@ class Placement:
     """The roots on the boundary, each with its multiplicity."""
     conditions: list[Expr] = field(default_factory=list)
     """Formulas that must all be positive for the remaining roots to be inside."""
+    sides: list[tuple[complex, int]] = field(default_factory=list)
+    """Each numerical root, as often as it occurs, with -1 inside, 0 on the boundary, 1 outside."""
 
     @property
     def inside(self) -> bool | None:
@@ -81,6 +97,8 @@ def placement(polynomial: Polynomial, discrete: bool, periods: Iterable[Symbol] 
                 side = (ball.norm() - 1 if discrete else ball).sign
                 result.outside |= side > 0
                 result.boundary += [(root, multiplicity)] * (side == 0)
+                values_here = [complex(ball), complex(ball).conjugate()][: 1 + root.paired]
+                result.sides += [(value, side) for value in values_here] * multiplicity
         elif any(value.has(I) for value in values):
             raise LsscValueError(
                 "Routh's test needs real coefficients: give the parameters values."
@@ -108,6 +126,8 @@ class Stability(Listing):
     """If undecided, formulas that must all be positive for the symbolic eigenvalues to decay.
     There are none if they cannot decay."""
     decimal: bool
+    borderline: bool = field(default=False, compare=False)
+    """Whether the last digits of the model's floats decide either verdict."""
 
     def __bool__(self) -> bool:
         if self.internal == "undecided":
@@ -121,10 +141,61 @@ class Stability(Listing):
             yield "", "must be positive", self.conditions
 
 
-def stability(model: Any) -> Stability:
+def _beyond(value: complex, discrete: bool) -> float:
+    return abs(value) - 1 if discrete else value.real
+
+
+def _touches(reach: Reach, value: complex, discrete: bool) -> bool:
+    return reach.covers(value, np.exp(1j * np.angle(value)) if discrete else 1j * value.imag)
+
+
+def _in_doubt(reach: Reach, found: Placement, discrete: bool, settling: int) -> bool:
+    """Say whether rounding could move a root across, while no sure root settles the matter.
+
+    A sure root does so if its side is at least the settling one.
+    """
+    sides = dict(found.sides)
+    near = {x for x, side in sides.items() if side and _touches(reach, x, discrete)}
+    on = [x for x, side in found.sides if not side]
+    if any(side >= settling and x not in near for x, side in sides.items()):
+        return False
+    return bool(near) or any(map(reach.blurs, clusters(on, reach.covers)))
+
+
+def _hides_its_instability(system: StateSpace, model: Any, reach: Reach) -> bool:
+    if not rank_in_doubt(system, source=model):
+        return False
+    seen = realize(system, "minimal", tol=SPLIT * max(reach.radius, 1))
+    return all(_beyond(x, system.dt is not None) < 0 for x in exact_eigenvalues(seen))
+
+
+def _within(system: StateSpace, model: Any, tol: float) -> tuple[str, bool]:
+    """Return the internal verdict, and whether rounding errors above tol still decide it."""
+    discrete, clustered = system.dt is not None, Clustered.of(system, tol, model)
+    verdicts, doubts = {0}, []
+    for group in clustered.groups:
+        if abs(_beyond(clustered.centre(group), discrete)) <= tol:
+            grows = len(group) > 1 and len(clustered.chains(group)) < len(group)
+            verdicts.add(1 + grows)
+            continue
+        for value in group:
+            beyond = _beyond(value, discrete)
+            verdict = 2 if beyond > tol else int(beyond >= -tol)
+            if is_computed(system) and _touches(Reach(system, model), value, discrete):
+                doubts.append(verdict)
+            else:
+                verdicts.add(verdict)
+    return _VERDICTS[max(verdicts.union(doubts))], bool(doubts) and 2 not in verdicts
+
+
+def stability(model: Any, *, tol: Any = None) -> Stability:
     """Judge internal stability by the eigenvalues, and input-output stability by the poles.
 
     Symbols are judged by their SymPy assumptions; what those leave open becomes a condition.
+
+    With tol, an eigenvalue within that distance of the boundary counts as on it, and the Jordan
+    blocks and the poles are those that `jordan` and `minimal` give with the same tol. The result
+    is `.borderline`, and shows a note, where the last digits of floats decide it.
 
     Examples
     --------
@@ -135,6 +206,17 @@ def stability(model: Any) -> Stability:
     (2 - K/3, K)
     """
     system = as_system_or_matrix(model)
+    if tol is None or not (distance := read_tolerance(tol)):
+        result = _exactly(unrounded(system), model)
+        return replace(result, decimal=system.decimal, borderline=result.borderline and tol is None)
+    internal, borderline = _within(system, model, distance)
+    if internal == _VERDICTS[0] or 0 in system.shape:
+        return Stability(internal, True, (), system.decimal, borderline)
+    seen, doubt = _within(realize(system, "minimal", tol=distance), None, distance)
+    return Stability(internal, seen == _VERDICTS[0], (), system.decimal, borderline or doubt)
+
+
+def _exactly(system: StateSpace, model: Any) -> Stability:
     numbers, (A,) = over_field(system, only="A")
     discrete = system.dt is not None
     periods = [system.dt] if isinstance(system.dt, Symbol) else []
@@ -152,8 +234,16 @@ def stability(model: Any) -> Stability:
         internal, conditions = "undecided", () if S.Zero in conditions else conditions
     else:
         internal = "marginally stable" if found.boundary else "asymptotically stable"
+    reach = Reach(system, model) if is_computed(system) else None
+    doubt = reach is not None and _in_doubt(reach, found, discrete, settling=1)
+    if doubt and grows and reach is not None:
+        doubt = bool(dust(reach.A).any())
     if found.inside or 0 in system.shape:
-        return Stability(internal, True, conditions, system.decimal)
+        return Stability(internal, True, conditions, system.decimal, doubt)
     visible = pole_polynomial(system)
-    bibo = (found if visible.degree == len(A) else placement(visible, discrete, periods)).inside
-    return Stability(internal, bibo, conditions, system.decimal)
+    seen = found if visible.degree == len(A) else placement(visible, discrete, periods)
+    if reach is not None and not doubt:
+        doubt = _in_doubt(reach, seen, discrete, settling=0) or (
+            not seen.inside and _hides_its_instability(system, model, reach)
+        )
+    return Stability(internal, seen.inside, conditions, system.decimal, doubt)

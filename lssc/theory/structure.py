@@ -9,16 +9,22 @@ from sympy import Expr, ImmutableMatrix, Integer
 
 from lssc.algebra.characteristic import adjugate_terms, characteristic, entries
 from lssc.algebra.decimals import handed, handed_matrix
-from lssc.algebra.field import Array, Field
+from lssc.algebra.field import Array
 from lssc.algebra.linear import krylov
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.ratio import Ratio
+from lssc.algebra.reading import rows_of
 from lssc.algebra.roots import root_values
-from lssc.models.state_space import StateSpace, over_field
+from lssc.errors import LsscTypeError
+from lssc.models.base import Model
+from lssc.models.importing import imported
+from lssc.models.state_space import StateSpace, numeric, over_field
 from lssc.models.time_base import frequency_variable
 from lssc.models.typeset import Listing, Shown
-from lssc.theory.realizing import as_state_space, as_system_or_matrix
+from lssc.theory.realizing import as_state_space, as_system_or_matrix, is_bare_matrix
 from lssc.theory.reduction import reachable
+from lssc.theory.rounding import rank_in_doubt
+from lssc.theory.tolerance import reached_within, read_tolerance, require_no_symbols
 
 
 def characteristic_polynomial(system: Any) -> Expr:
@@ -84,6 +90,7 @@ class RankTest(Listing):
     full: bool
     _hidden: Polynomial
     decimal: bool
+    borderline: bool = False
 
     @property
     def hidden_modes(self) -> list[Expr]:
@@ -99,7 +106,23 @@ class RankTest(Listing):
         yield "", "hidden modes", tuple(self.hidden_modes)
 
 
-def _rank_test(field: Field, A: Array, B: Array, transpose: bool) -> RankTest:
+def tested_model(system: Any, matrix: Any, name: str) -> StateSpace:
+    """Accept a model, or A together with the matrix of that name, which is B or C."""
+    if matrix is None:
+        rows = rows_of(system, "A")[0] if is_bare_matrix(system) else []
+        if len(rows) > 1 and len(rows) == len(rows[0]):
+            raise LsscTypeError(f"{name} is missing: give A and {name}, or one model.")
+        return as_state_space(system)
+    if isinstance(system, Model) or imported(system) is not None:
+        raise LsscTypeError(f"A model has its own {name}: give the model alone, or A and {name}.")
+    none = ImmutableMatrix.zeros(len(rows_of(system, "A")[0]), 0)
+    return StateSpace(system, matrix, none.T) if name == "B" else StateSpace(system, none, matrix)
+
+
+def _rank_test(given: Any, other: Any, name: str, tol: Any) -> RankTest:
+    system = tested_model(given, other, name)
+    field, (A, B) = over_field(system, only="A" + name)
+    A, B = (A, B) if name == "B" else (A.T, B.T)
     matrix = np.hstack([field.zeros(len(A), 0), *krylov(field, A, B, len(A))])
     basis, pivots = reachable(field, A, B)
     hidden = Polynomial(field, [1])
@@ -107,12 +130,23 @@ def _rank_test(field: Field, A: Array, B: Array, transpose: bool) -> RankTest:
         hidden = characteristic(field, A) // characteristic(
             field, field.product(A[pivots], basis.T)
         )
-    shown = handed_matrix(field.matrix(matrix.T if transpose else matrix), field.decimal)
-    return RankTest(shown, len(pivots), len(pivots) == len(A), hidden, field.decimal)
+    if tol is not None and (tol := read_tolerance(tol)):
+        require_no_symbols(x for M in (A, B) for x in field.matrix(M).flat())
+        a, b = (numeric(field.matrix(M)) for M in (A, B))
+        if len(rest := reached_within(a, b, b.T, tol)[1]) > hidden.degree:
+            numbers, (rest,) = over_field(as_system_or_matrix(rest), only="A")
+            hidden = characteristic(numbers, rest)
+    shown = handed_matrix(field.matrix(matrix if name == "B" else matrix.T), field.decimal)
+    rank, borderline = len(A) - hidden.degree, tol is None and rank_in_doubt(system, name, given)
+    return RankTest(shown, rank, rank == len(A), hidden, hidden.field.decimal, borderline)
 
 
-def controllability(system: Any) -> RankTest:
+def controllability(system: Any, B: Any = None, *, tol: Any = None) -> RankTest:
     """Test [B, AB, …, Aⁿ⁻¹B]. In discrete time this is whether every state can be reached.
+
+    It takes a model, or the matrices A and B. With tol, a direction that is reached with a gain of
+    at most tol does not count. Without it, the result is `.borderline` where the last digits of
+    floats decide the rank.
 
     Examples
     --------
@@ -121,17 +155,17 @@ def controllability(system: Any) -> RankTest:
     rank: 1
     hidden modes: -2
     """
-    field, (A, B) = over_field(as_state_space(system), only="AB")
-    return _rank_test(field, A, B, transpose=False)
+    return _rank_test(system, B, "B", tol)
 
 
-def observability(system: Any) -> RankTest:
-    """Test [C; CA; …; CAⁿ⁻¹].
+def observability(system: Any, C: Any = None, *, tol: Any = None) -> RankTest:
+    """Test [C; CA; …; CAⁿ⁻¹], for a model or for the matrices A and C.
+
+    tol is that of `controllability`.
 
     Examples
     --------
-    >>> observability(StateSpace([[-1, 0], [0, -2]], [1, 0], [1, 1])).rank
+    >>> observability([[-1, 0], [0, -2]], [1, 1]).rank
     2
     """
-    field, (A, C) = over_field(as_state_space(system), only="AC")
-    return _rank_test(field, A.T, C.T, transpose=True)
+    return _rank_test(system, C, "C", tol)

@@ -1,10 +1,11 @@
 """Cancelling and merging roots that are only nearly equal. Done only where tol= asks for it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import Any
 
 import numpy as np
+from sympy import Expr
 
 from lssc.algebra.balls import Ball, enclose
 from lssc.algebra.field import Array, Intervals, as_array
@@ -12,10 +13,12 @@ from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.ratio import Ratio
 from lssc.algebra.reading import Reader
 from lssc.algebra.roots import root_values
+from lssc.algebra.scaling import scaled_by, taming_scales
 from lssc.algebra.symbols import listed, symbols_of
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace
 from lssc.models.transfer import TransferFunction, coefficients, from_ratios, ratios
+from lssc.theory.rounding import NOISE, SPLIT, dust
 
 
 def read_tolerance(tol: Any) -> float:
@@ -23,6 +26,11 @@ def read_tolerance(tol: Any) -> float:
     if not (value.is_number and value.is_nonnegative):
         raise LsscValueError(f"tol is {tol}, but must be a distance: a number, 0 or more.")
     return float(value)
+
+
+def require_no_symbols(values: Iterable[Expr]) -> None:
+    if parameters := symbols_of(values):
+        raise LsscValueError(f"tol compares numbers, but {listed(parameters)} has no value.")
 
 
 def _distance(a: Ball, b: Ball) -> float:
@@ -34,8 +42,7 @@ def _roots(polynomial: Polynomial) -> list[Ball]:
 
 
 def _entries(G: TransferFunction) -> list[Ratio]:
-    if parameters := symbols_of(coefficients(G)):
-        raise LsscValueError(f"tol compares numbers, but {listed(parameters)} has no value.")
+    require_no_symbols(coefficients(G))
     return [ratio.monic() for ratio in ratios(G, decimal=True)[1].flat]
 
 
@@ -60,13 +67,22 @@ def cancel_nearby(G: TransferFunction, tol: float) -> TransferFunction:
     return from_ratios(field, as_array(found, G.shape), G.dt)
 
 
-def merge_nearby(G: TransferFunction, tol: float) -> TransferFunction:
-    """Move each cluster of poles, linked by gaps of at most tol, to its mean."""
+def merge_nearby(
+    G: TransferFunction, tol: float, split: Sequence[set[complex]] = ()
+) -> TransferFunction:
+    """Move each cluster of poles, linked by gaps of at most tol, to its mean.
+
+    The poles of each set in split belong together whatever their gaps.
+    """
+
+    def linked(a: Ball, b: Ball) -> bool:
+        return _distance(a, b) <= tol or any({complex(a), complex(b)} <= x for x in split)
+
     field, entries = Intervals(decimal=True), _entries(G)
     poles = [_roots(ratio.den) for ratio in entries]
     clusters: list[list[Ball]] = []
     for pole in (pole for group in poles for pole in group):
-        near = [c for c in clusters if any(_distance(pole, other) <= tol for other in c)]
+        near = [c for c in clusters if any(linked(pole, other) for other in c)]
         clusters = [c for c in clusters if c not in near] + [[pole, *(p for c in near for p in c)]]
     mean = {id(pole): sum(c, field.zero) / len(c) for c in clusters for pole in c}
     found = (
@@ -79,23 +95,66 @@ def merge_nearby(G: TransferFunction, tol: float) -> TransferFunction:
     return from_ratios(field, as_array(found, G.shape), G.dt)
 
 
-def _reached(A: Array, B: Array, tol: float) -> Array:
+def _staircase(A: Array, B: Array, tol: float) -> Array:
     basis, newest = np.zeros((len(A), 0)), B
     while newest.size and basis.shape[1] < len(A):
+        floor = NOISE * np.linalg.norm(newest)
         for _ in range(2):  # once is not enough to stay orthogonal in floating point
             newest = newest - basis @ (basis.conj().T @ newest)
         directions, sizes, _ = np.linalg.svd(newest, full_matrices=False)
-        fresh = directions[:, sizes > max(tol, 1e-13 * np.linalg.norm(A))]
+        fresh = directions[:, sizes > max(tol, floor)]
         basis, newest = np.hstack([basis, fresh]), A @ fresh
     return basis
+
+
+def _unmoved_mode(A: Array, B: Array, tol: float) -> Array | None:
+    """Return the left eigenvectors of a mode whose inputs cancel but for rounding errors.
+
+    The staircase can miss one, because it magnifies those errors at every step.
+    """
+    size = np.linalg.norm(A) or 1.0
+    inputs = B * size / np.where(B.any(axis=0), np.linalg.norm(B, axis=0), 1)
+    for value in np.linalg.eigvals(A):
+        value = value if value.imag else value.real
+        for _ in range(3):
+            U, sizes, _ = np.linalg.svd(np.hstack([A - value * np.eye(len(A)), inputs]))
+            if sizes[-1] > SPLIT * size:
+                break
+            w = U[:, -1].conj()
+            cancels = (np.abs(w @ B) <= SPLIT * np.abs(w) @ np.abs(B)).all()
+            if cancels and sizes[-1] <= min(tol, 10 * NOISE * size):
+                if np.iscomplexobj(A) or np.iscomplexobj(B):
+                    return w.conj()[:, None]
+                parts, weights, _ = np.linalg.svd(np.column_stack([w.real, w.imag]), False)
+                return np.array(parts[:, weights > 1e-4])
+            value = w @ A @ w.conj()
+    return None
+
+
+def reached_within(A: Array, B: Array, C: Array, tol: float) -> tuple[list[Array], Array]:
+    """Return A, B and C on the states reached with a gain above tol, and A on the rest."""
+    A, B = (np.where(dust(M) & (np.abs(M) <= tol), 0, M) for M in (A, B))
+    scales = taming_scales(A)
+    if B.any():
+        scales = scales * np.linalg.norm(B / scales[:, None]) / np.linalg.norm(B)
+    A, B, C = scaled_by(A, scales), B / scales[:, None], C * scales
+
+    def beside(vectors: Array) -> Array:
+        return np.array(np.linalg.qr(vectors, "complete")[0][:, vectors.shape[1] :])
+
+    basis = _staircase(A, B, tol)
+    basis = basis if basis.shape[1] < len(A) else np.eye(len(A))
+    while (mode := _unmoved_mode(basis.conj().T @ A @ basis, basis.conj().T @ B, tol)) is not None:
+        basis = basis @ beside(mode)
+    rest, back = beside(basis), basis.conj().T
+    return [back @ A @ basis, back @ B, C @ basis], rest.conj().T @ A @ rest
 
 
 def drop_weak_states(system: StateSpace, tol: float) -> StateSpace:
     """Drop the directions that are reached or seen with a gain of at most tol."""
     A, B, C, D = system.to_numpy()
     for _ in range(2):
-        basis = _reached(A, B, tol)
-        if basis.shape[1] < len(A):
-            A, B, C = basis.conj().T @ A @ basis, basis.conj().T @ B, C @ basis
+        if len((kept := reached_within(A, B, C, tol)[0])[0]) < len(A):
+            A, B, C = kept
         A, B, C = A.T, C.T, B.T
     return system if len(A) == system.order else StateSpace(A, B, C, D, system.dt)

@@ -5,8 +5,9 @@ from inspect import signature
 from types import SimpleNamespace
 from typing import Any
 
+from lssc.algebra.decimals import BORDERLINE
 from lssc.algebra.working import recording
-from lssc.display.derivations.pages import Derivation
+from lssc.display.derivations.pages import Derivation, Step
 from lssc.errors import LsscTypeError
 
 __all__ = ["explain"]
@@ -49,4 +50,7 @@ def explain(operation: Callable[..., Any], *arguments: Any, **options: Any) -> D
     with recording() as working:
         result = operation(*arguments, **options)
     board = LECTURERS[operation](SimpleNamespace(**given.arguments), result, working)
+    parts = result if isinstance(result, tuple | list) else [result]
+    if any(getattr(part, "borderline", False) for part in parts):
+        board.steps.insert(-1, Step(BORDERLINE, ()))
     return Derivation(board.title, tuple(board.steps), result)

@@ -20,6 +20,7 @@ from lssc.theory.chains import shifted
 from lssc.theory.realizing import as_state_space, as_system_or_matrix
 
 _LEFT = named(r"wA = \lambda w")
+_NEARLY = "The equations below then hold only as closely as that."
 HAT = r"\hat{{{}}}"
 CHANGE = named(r"x = P\hat{x}")
 
@@ -39,6 +40,8 @@ def root_steps(
 
 def vector_steps(board: Board, note: Any) -> dict[Root, list[list[Term]]]:
     """Add the steps that find each chain of eigenvectors, and return the vectors' names."""
+    if getattr(note, "near", False):
+        board.say(f"Count eigenvalues within the tolerance as equal. {_NEARLY}")
     root_steps(board, note.field, note.A, note.determinant, list(note.chains))
     n, number = len(note.A), 0
     names: dict[Root, list[list[Term]]] = {}
@@ -224,7 +227,7 @@ def similarity(given: Any, result: ImmutableMatrix, working: Working) -> Board:
     A, B, C, _ = board.show("The first model is", first)
     a, b, c, _ = board.show("The second is", second, HAT)
     P = board.define("P", result)
-    if notes := working.all("similarity"):
+    if (notes := working.all("similarity")) and not working.all("near similarity"):
         note, rows = notes[0], notes[0].test == "observability"
         letter = r"\mathcal{O}" if rows else r"\mathcal{C}"
         mine, theirs = (
@@ -239,6 +242,13 @@ def similarity(given: Any, result: ImmutableMatrix, working: Working) -> Board:
         link = [mine[0] * P[0], theirs[0]] if rows else [P[0] * theirs[0], mine[0]]
         board.say(
             f"With {CHANGE}, the same {P[0]} links them, and no other can. Solve for it.", link, P
+        )
+    elif working.all("near similarity"):
+        board.say(
+            f"The models agree only to so many digits. With {CHANGE}, the conditions in the check "
+            f"below are linear in the entries of {P[0]}: fit them by least squares. They then "
+            "hold to those digits.",
+            P,
         )
     else:
         board.say(

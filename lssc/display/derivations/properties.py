@@ -18,8 +18,9 @@ from lssc.models.state_space import StateSpace, exact, over_field
 from lssc.models.transfer import ratios
 from lssc.theory.eigenstructure import eigenvalues
 from lssc.theory.poles_and_zeros import pole_polynomial, zero_polynomial
-from lssc.theory.realizing import as_state_space, as_system_or_matrix, realize
+from lssc.theory.realizing import as_system_or_matrix, realize
 from lssc.theory.recovery import transfer_function
+from lssc.theory.structure import tested_model
 
 
 def _matrix(title: str, given: Any) -> tuple[Board, StateSpace, Any, Any, Polynomial]:
@@ -164,7 +165,7 @@ def time_constants(given: Any, result: Any, working: Working) -> Board:
 
 
 def _rank_test(given: Any, result: Any, seen: bool) -> Board:
-    system = as_state_space(given.system)
+    system = tested_model(given.system, *((given.C, "C") if seen else (given.B, "B")))
     board = Board("Observability" if seen else "Controllability", system.dt, system.decimal)
     A, B, C, _ = board.show("Start from the model.", system)
     n, test = system.order, board.define(r"\mathcal{O}" if seen else r"\mathcal{C}", result.matrix)
@@ -175,9 +176,10 @@ def _rank_test(given: Any, result: Any, seen: bool) -> Board:
         "nothing new.",
         [test[0], krylov_term(A, C if seen else B, n, seen), test[1]],
     )
+    within = ", counting as zero what is within the tolerance" * bool(given.tol)
     word = "observable" if seen else "controllable"
     board.say(
-        f"Eliminate to find the rank. There are {n} states, so the model is "
+        f"Eliminate to find the rank{within}. There are {n} states, so the model is "
         f"{'not ' * (not result)}{word}.",
         [applied("rank", test[0]), board.value(result.rank)],
     )
@@ -235,6 +237,11 @@ def stability(given: Any, result: Any, working: Working) -> Board:
         )
     else:
         board, _, _ = eigenvalue_steps("Stability", system)
+    if given.tol:
+        board.say(
+            "Count an eigenvalue within the tolerance of the boundary as on it, eigenvalues that "
+            "close together as equal, and a zero that close to a pole as cancelling it."
+        )
     board.say(
         {
             "asymptotically stable": (

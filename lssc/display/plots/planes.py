@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from lssc.algebra import limits
 from lssc.algebra.decimals import as_complex
 from lssc.algebra.roots import root_values
 from lssc.display.plots.formulas import require_numbers
