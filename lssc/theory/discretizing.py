@@ -1,5 +1,7 @@
 """From continuous to discrete time."""
 
+from copy import copy
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,10 +17,18 @@ from lssc.algebra.printing import to_text
 from lssc.algebra.ratio import Ratio
 from lssc.algebra.reading import Reader, one_of
 from lssc.algebra.roots import Root, roots_of
+from lssc.algebra.scaling import scaled_by, state_scales
 from lssc.algebra.symbols import t
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
-from lssc.models.state_space import StateSpace, exact, from_arrays, from_tables, over_field
+from lssc.models.state_space import (
+    StateSpace,
+    as_stable_as,
+    exact,
+    from_arrays,
+    from_tables,
+    over_field,
+)
 from lssc.models.time_base import read_dt, time_name
 from lssc.models.transfer import TransferFunction, from_ratio, from_ratios, ratios, single_ratio
 from lssc.theory.companion import companion_form, proper_ratios
@@ -113,7 +123,7 @@ def _in_doubles(system: StateSpace, T: float, dt: Expr, method: str) -> StateSpa
     A, B, C, D = system.to_numpy()
     if method in WEIGHT:
         weight, identity = float(WEIGHT[method]), np.eye(len(A))
-        if np.linalg.matrix_rank(identity - weight * T * A) < len(A):
+        if np.linalg.matrix_rank(identity - weight * T * scaled_by(A, state_scales(A))) < len(A):
             raise _no_inverse(method, Float(T))
         solved = np.linalg.inv(identity - weight * T * A)
         Bd = T * solved @ B
@@ -214,7 +224,11 @@ def discretize(model: Any, T: Any, method: str = "zoh") -> StateSpace | Transfer
         note("sampled", system=sampled)
         return transfer_function(sampled, cancel=G.shape != (1, 1))
     if decimal and model.order > DOUBLES_ABOVE and period.is_number and is_numeric(model):
-        return _in_doubles(model, float(period), dt, method)
+        # The holds and Tustin's rule keep the stability, unless a period such as π aliases modes.
+        by_rule = partial(_by_rule, model, period, dt, method, decimal)
+        source = by_rule if method in ("euler", "backward") else partial(copy, model)
+        rounded = _in_doubles(model, float(period), dt, method)
+        return as_stable_as(source if period.is_Rational else None, rounded)
     if method in WEIGHT:
         return _by_rule(model, period, dt, method, decimal)
     return by_hold(model, period, dt, method == "foh", decimal)
