@@ -121,7 +121,10 @@ def _fewest_states(model: Any, tol: float | None) -> StateSpace:
         system = whole = minimal_form(G)
         if tol is not None:
             system = minimal_form(cancel_nearby(G, tol))
-            system = drop_weak_states(system, tol) if tol and G.shape != (1, 1) else system
+        if tol and G.shape != (1, 1):
+            # Cancelling entry by entry can pull apart the poles that the entries share.
+            reduced = (drop_weak_states(x, tol) for x in (system, whole))
+            system = min(reduced, key=lambda x: x.order)
     elif tol is None:
         system, whole = minimal_state_space(model), model
     elif model.shape != (1, 1):

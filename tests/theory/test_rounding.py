@@ -136,6 +136,14 @@ def test_a_transfer_matrix_in_floats_gets_its_few_states(form):
     np.testing.assert_allclose(found.to_control()(0.7j), system(0.7j), atol=1e-9)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_transfer_matrix_with_a_repeated_pole_gets_its_few_states(seed):
+    dice = np.random.default_rng(seed)
+    A, B, C = np.diag([0.44, 0.44, -0.7, 0.2]), dice.normal(size=(4, 2)), dice.normal(size=(3, 4))
+    G = control.tf(disguised(A, B, C, seed).to_control())
+    assert lssc.realize(G, "minimal", tol=1e-8).order == 4
+
+
 def test_similarity_allows_for_rounding_and_no_more():
     A, B, C = np.array([[-4.0, -3, -2], [1, 0, 0], [0, 1, 0]]), np.eye(3)[0], np.array([1.0, 2, 5])
     first, second = lssc.ss(A, B, C), disguised(A, B, C)
@@ -176,7 +184,7 @@ def test_exact_and_ordinary_models_get_no_note(build):
         assert NOTE not in repr(result)
 
 
-def test_a_long_filter_is_past_the_limit_of_no_more_than_exact_ranks():
+def test_a_long_filter_in_floats_can_be_reduced():
     G = lssc.tf(signal.firwin(61, 0.23), [1], powers="z^-1")
     assert lssc.minimal(G).order == lssc.realize(G, "minimal").order == 60
 
