@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
@@ -12,78 +11,36 @@ from sympy.core.function import AppliedUndef
 
 from lssc.algebra import limits
 from lssc.algebra.fields import tidy
-from lssc.algebra.parsing import parse
 from lssc.algebra.printing import to_latex, to_text, weighted_sum
-from lssc.algebra.reading import Reader, described, substituted
-from lssc.algebra.symbols import by_name, k, s, t, z
-from lssc.algebra.tokens import FUNCTIONS, normalized, unreadable
-from lssc.errors import LsscTypeError, LsscValueError
+from lssc.algebra.reading import Reader, substituted
+from lssc.algebra.symbols import by_name, k, s, symbols_of, t, z
+from lssc.errors import LsscValueError
 from lssc.models.base import Model
-from lssc.models.time_base import period_note, read_dt, require_constant, same_time, time_variable
+from lssc.models.notation import Notation, read_sides
+from lssc.models.time_base import (
+    exact_period,
+    period_note,
+    read_dt,
+    require_constant,
+    same_time,
+    time_variable,
+)
 
 Terms = tuple[tuple[int, Expr], ...]
 """Each derivative's order or each sample's shift, with its coefficient, highest first."""
 
-_NAME = r"[A-Za-z][A-Za-z0-9_]*"
-_LEIBNIZ = re.compile(
-    rf"(?<![A-Za-z_])d(?:\^\(?(\d+)\)?\s*)?({_NAME})(?:\(t\))?\s*/\s*dt(?:\^(?:\(\d+\)|\d+))?"
-)
-_SUBSCRIPT = re.compile(r"_(?:\(([kn]\s*(?:[-+]\s*\d+)?)\)|([kn])\b(?![\[(]))")
-_GREEK_LETTER = re.compile("[α-ω]")
 
-
-def _signal_names(text: str, discrete: bool) -> set[str]:
-    if not discrete:
-        marks = r"'|\(\s*t\s*\)|\^\(\d+\)(?=\(t\))"
-    else:
-        marks = r"\[" if "[" in text else r"\(\s*k\s*(?:[-+]\s*\d+\s*)?\)"
-    found = set(re.findall(rf"({_NAME}|{_GREEK_LETTER.pattern})(?:{marks})", text))
-    found |= set(re.findall(r"(?<![A-Za-z_])u\d+", text))
-    names = set(found - FUNCTIONS - {"δ"})
-    # In "my'' + by'" the signal is y.
-    names = {re.sub(r"^[A-Za-z]\d*([yux])$", r"\1", name) for name in names}
-    return {str(parse(name)) if _GREEK_LETTER.match(name) else name for name in names} | {"y", "u"}
-
-
-def read_sides(reader: Reader, given: Any, discrete: bool) -> tuple[Expr, Expr, bool]:
-    """Return the two sides of an equation, and whether it is in discrete time."""
-    if isinstance(given, Eq):
-        applied = given.atoms(AppliedUndef)
-        discrete |= any(x.name == "k" for signal in applied for x in signal.free_symbols)
-        left, right = (reader.number(x, "The equation", k if discrete else t) for x in given.args)
-        return left, right, discrete
-    if not isinstance(given, str):
-        raise LsscTypeError(
-            f'The equation is {described(given)}, but must be text such as "y\' + 2y = u", '
-            "a SymPy Eq, or a transfer function."
-        )
-    text = _LEIBNIZ.sub(lambda m: " " + m[2] + "'" * min(int(m[1] or 1), 99), normalized(given))
-    text = _SUBSCRIPT.sub(lambda m: f"[{m[1] or m[2]}]", text)
-    if re.search(r"\[\s*n\b", text) and not re.search(r"\bk\b", text):
-        text = re.sub(r"(?<![A-Za-z_])n\b", "k", text)
-    sides = re.split("==?", text)
-    if len(sides) != 2:
-        raise unreadable(given, "an equation needs exactly one = sign.")
-    if "'" in text and (discrete or "[" in text):
-        raise LsscValueError(
-            "The equation has derivatives, which are continuous time, together with samples or "
-            "a period dt. Use one time base; discretize turns one into the other."
-        )
-    discrete |= "[" in text or ("'" not in text and bool(re.search(r"\w\(\s*k\s*[-+)]", text)))
-    signals = _signal_names(text, discrete)
-    left, right = (parse(side, "k" if discrete else "t", signals=signals) for side in sides)
-    return left, right, discrete
-
-
-def signal_terms(expression: Expr, discrete: bool) -> dict[Expr, tuple[str, int]]:
+def signal_terms(expression: Expr, notation: Notation) -> dict[Expr, tuple[str, int]]:
     """Find each derivative or shifted sample, with its signal's name and its order or shift."""
-    found = {}
+    found, discrete, letter = {}, notation.discrete, notation.letter
+    variable = k if discrete else t
     for signal in expression.atoms(AppliedUndef):
-        shift = signal.args[0] - (k if discrete else t)
+        shift = signal.args[0] - variable
         if len(signal.args) > 1 or not (shift.is_Integer if discrete else shift == 0):
-            needed = "k plus a whole number" if discrete else "t"
+            needed = letter + " plus a whole number" * discrete
+            written = to_text(signal.xreplace({variable: Symbol(letter)}))
             raise LsscValueError(
-                f"{to_text(signal)} cannot be used: a signal is taken at {needed}. "
+                f"{written} cannot be used: a signal is taken at {needed}. "
                 "For the unit step write step(...)."
             )
         found[signal] = (signal.name, int(shift))
@@ -100,7 +57,10 @@ def output_name(left: Expr, found: dict[Expr, tuple[str, int]]) -> str:
     """Return y if it is there, else the signal that leads the left side."""
     names = {name for name, _ in found.values()}
     leading = [(order, name) for term, (name, order) in found.items() if left.has(term)]
-    leading = [entry for entry in leading if entry[1] != "u"]
+    # A control law gives u. But in u = x'' + x, where x is newer, it is still the input.
+    newest = max((order for _, order in found.values()), default=0)
+    others = [entry for entry in leading if entry[1] != "u"]
+    leading = others or [entry for entry in leading if entry[0] == newest]
     if "y" not in names and not leading:
         raise LsscValueError("The equation has no output: call it y, or put it on the left side.")
     return "y" if "y" in names else max(leading)[1]
@@ -111,19 +71,26 @@ class Equation(Model):
 
     output: str
     """The name of the output signal."""
+    index: str
+    """The letter in which it was given time, such as "n" for y[n]. Results are in k or t."""
     _left: Terms
     _right: tuple[tuple[str, Terms], ...]
     _forcing: Expr
 
     def __init__(self, given: Any, dt: Any = None) -> None:
         reader, dt = Reader(), read_dt(dt)
-        left, right, discrete = read_sides(reader, given, dt is not None)
-        dt = S.One if discrete and dt is None else dt
+        left, right, notation = read_sides(reader, given, dt is not None)
+        discrete, letter, period = notation
+        if dt is None and discrete:
+            dt = period or S.One
+        elif dt is not None and period is not None:
+            right = right.xreplace({period: exact_period(dt)})
+            left = left.xreplace({period: exact_period(dt)})
         variable = time_variable(dt)
         rest = by_name(
             (left - right).replace(Derivative, lambda *x: Derivative(*x).doit()), variable
         )
-        found = signal_terms(rest, discrete)
+        found = signal_terms(rest, notation)
         output = output_name(left, found)
         names = {term: Dummy() for term in found}
         rest = rest.xreplace(names)
@@ -148,7 +115,8 @@ class Equation(Model):
         forcing = -rest.xreplace(dict.fromkeys(names.values(), S.Zero))
         own = tuple(terms.pop(output))
         inputs = tuple((name, tuple(terms[name])) for name in sorted(terms))
-        vars(self).update(vars(from_terms(output, own, inputs, forcing, dt, reader.decimal)))
+        built = from_terms(output, own, inputs, forcing, dt, reader.decimal)
+        vars(self).update(vars(built), index=letter)
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -162,14 +130,14 @@ class Equation(Model):
 
     def evalf(self) -> Equation:
         """Return the same model, shown in decimals and with irrational results as floats."""
-        return from_terms(self.output, *parts(self), self.dt, decimal=True)
+        return _changed(self, decimal=True)
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Equation:
         """Give values to parameters, by name or by symbol."""
         own = [*weights(self), self._forcing.xreplace({time_variable(self.dt): Dummy("time")})]
         chosen, dt, decimal = self._substitution(own, values, named)
         changed = Equation(Eq(*(substituted(x, chosen) for x in self._sides()), evaluate=False), dt)
-        return changed.evalf() if decimal else changed
+        return _changed(changed, index=self.index, decimal=decimal or changed.decimal)
 
     def _sides(self) -> tuple[Expr, Expr]:
         def total(name: str, terms: Terms) -> Expr:
@@ -229,7 +197,27 @@ def from_terms(
     vars(equation).update(
         output=output, _left=left, _right=right, _forcing=forcing, dt=dt, decimal=decimal
     )
+    vars(equation)["index"] = time_variable(dt).name
     return equation
+
+
+def _changed(equation: Equation, **attributes: Any) -> Equation:
+    changed = object.__new__(Equation)
+    vars(changed).update(vars(equation), **attributes)
+    return changed
+
+
+def with_input(equation: Equation) -> Equation:
+    """Take the F of mx'' + kx = F as the input, where no other name could be."""
+    known = {t, *symbols_of(weights(equation))}
+    names = list(equation._forcing.free_symbols - known)
+    if equation.inputs or equation.dt is not None or len(names) != 1:
+        return equation
+    weight = equation._forcing.diff(names[0])
+    if weight.has(t, *names):
+        return equation
+    right = ((names[0].name, ((0, weight),)),)
+    return _changed(equation, _right=right, _forcing=equation._forcing.subs(names[0], 0))
 
 
 def parts(equation: Equation) -> tuple[Terms, tuple[tuple[str, Terms], ...], Expr]:

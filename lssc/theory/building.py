@@ -94,7 +94,8 @@ def equation(given: Any, dt: Any = None) -> Equation:
     """Build a linear differential or difference equation.
 
     It is given as text, a SymPy Eq, or a model whose equation is wanted. The output is y, or else
-    the signal that leads the left side; other signals are inputs.
+    the signal that leads the left side; other signals are inputs. Samples take any letter and
+    brackets: y[n-1], y(m+1), y_{k+1} or y(kT + T), which makes T the period.
 
     Examples
     --------

@@ -7,10 +7,11 @@ from typing import Any
 
 from sympy import Derivative, Expr, S, Subs
 
+from lssc.algebra.indices import PERIOD
 from lssc.algebra.parsing import parse
 from lssc.algebra.reading import described, one_of, whole_number
-from lssc.algebra.tokens import normalized
 from lssc.errors import LsscTypeError, LsscValueError
+from lssc.models.notation import spelled
 
 _KEY = re.compile(
     r"(?P<name>\w+)(?P<primes>'*)(?:\^\((?P<order>\d{1,2})\))?[(\[](?P<time>.+?)(?:\^?\(?(?P<side>[-+])\)?)?[)\]]"
@@ -30,7 +31,8 @@ class Conditions:
 def _key_text(key: Any) -> str:
     if isinstance(key, Subs) and isinstance(key.expr, Derivative):
         return f"{key.expr.expr.func}^({key.expr.derivative_count})({key.point[0]})"
-    return "".join(normalized(str(key)).split())
+    text = "".join(spelled(re.sub("(?<![₋₀-₉])[₀-₉]+$", r"_\g<0>", str(key))).split())
+    return re.sub(r"_\(?(-?\d+)\)?$", r"[\1]", text)
 
 
 def read_conditions(given: Any, output: str, discrete: bool, at: str | None) -> Conditions:
@@ -53,6 +55,8 @@ def read_conditions(given: Any, output: str, discrete: bool, at: str | None) -> 
             )
         time = parse(match["time"])
         if discrete:
+            count, unit = time.as_coeff_Mul()
+            time = count if re.fullmatch(PERIOD, str(unit)) else time
             place = whole_number(time, f"The index in {key}", None)
         else:
             place = int(match["order"] or len(match["primes"]))

@@ -15,7 +15,7 @@ from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, over_field
 from lssc.theory.conditions import read_conditions
-from lssc.theory.inputs import per_input, read_signal
+from lssc.theory.inputs import in_own_time, per_input, read_signal
 from lssc.theory.inversion import signal_constants
 from lssc.theory.realizing import as_state_space
 from lssc.theory.signals import delayed_transforms
@@ -53,7 +53,7 @@ def initial_state(
     [ 9],
     [-7]])
     """
-    system = as_state_space(system)
+    u, system = in_own_time(u, system), as_state_space(system)
     reader, discrete, n = Reader(system.decimal), system.dt is not None, system.order
     conditions = read_conditions(outputs, "y", discrete, at)
     values = {i: reader.vector(x, "An output value") for i, x in conditions.values.items()}
@@ -61,7 +61,9 @@ def initial_state(
         raise LsscValueError(
             f"Each value must hold at time 0, and have one entry per output ({system.shape[0]})."
         )
-    signals = [read_signal(reader, x, system.dt) for x in per_input(u, system.shape[1])]
+    signals = [
+        read_signal(reader, x, system.dt, model=system) for x in per_input(u, system.shape[1])
+    ]
     given, count = [x for value in values.values() for x in value], max([0, *values]) + 1
     limits.require_within(count - min([0, *values]), limits.STEPS, "steps")
     if discrete:

@@ -1,21 +1,79 @@
 """Reading the input and the initial state of a run."""
 
+import re
 from typing import Any
 
-from sympy import DiracDelta, Expr, Function, Heaviside, KroneckerDelta, Pow, S
+from sympy import DiracDelta, Expr, Heaviside, KroneckerDelta, S, Symbol
 
+from lssc.algebra.indices import hides, inner_names, relettered, require_parted
 from lssc.algebra.printing import to_text
 from lssc.algebra.reading import Reader, nested
 from lssc.algebra.symbols import by_name, k, s, symbols_of, t, z
-from lssc.algebra.tokens import GREEK
+from lssc.algebra.tokens import GREEK, normalized
 from lssc.errors import LsscTypeError, LsscValueError
+from lssc.models.base import Model
+from lssc.models.equations import Equation, parts, weights
+from lssc.models.recursions import Recursion, parameters
+from lssc.models.state_space import StateSpace, entries
 from lssc.models.time_base import exact_period, require_constant, time_variable
+from lssc.theory.recovery import as_model
 
 NAMES = ("step", "impulse", "ramp")
 
 
+def in_own_time(u: Any, model: Any) -> Any:
+    """Write an unread input in k or t, if the model is an equation in another letter."""
+    if isinstance(model, str) and "=" in model:
+        model = as_model(model)
+    if not isinstance(model, Equation) or model.index == (variable := time_variable(model.dt)).name:
+        return u
+    known = parameter_names(model)
+    u = relettered(u, model.index, variable, known)
+    for signal in u if isinstance(u, list) else [u]:
+        if isinstance(signal, str) and not isinstance(nested(signal), list) and "(" in signal:
+            require_parted(Reader().number(signal, "u", variable), model.index, known)
+    return u
+
+
+def parameter_names(model: Model | None) -> set[str]:
+    """Return the names that the model shows to be constants."""
+    if isinstance(model, Equation):
+        values = [*weights(model), parts(model)[2]]
+    elif isinstance(model, StateSpace):
+        values = entries(model)
+    else:
+        values = list(parameters(model)) if isinstance(model, Recursion) else []
+    return {x.name for x in symbols_of(values)} - {"k", "t"}
+
+
+def _other_index(signal: Expr, given: Any, discrete: bool, known: set[str]) -> str | None:
+    """Return the letter of a formula without k or t that seems to be a sequence all the same."""
+    inner = inner_names(signal)
+    if found := inner & {"n", "k"}:
+        return min(found)
+    if not discrete:
+        return None
+    names = {x.name for x in signal.free_symbols if isinstance(x, Symbol)} - known
+    if "n" in names or any(hides(name, "n") for name in inner - known):
+        return "n"
+    # These letters are also common parameters, so a mere multiple of one is a constant.
+    for letter in sorted(names & {"m", "i", "j"}):
+        if letter in inner or (names == {letter} and not signal.as_coeff_Mul()[1].is_Symbol):
+            return letter
+    # The parser has taken an i for the imaginary unit.
+    raised = isinstance(given, str) and re.search(
+        r"(?<!e)\^\(?-?i\b|\bi\^|[a-z][(\[]i\b", normalized(given)
+    )
+    return "i" if raised else None
+
+
 def read_signal(
-    reader: Reader, given: Any, dt: Expr | None, start: Expr = S.Zero, name: str = "u"
+    reader: Reader,
+    given: Any,
+    dt: Expr | None,
+    start: Expr = S.Zero,
+    name: str = "u",
+    model: Model | None = None,
 ) -> Expr:
     """Read one signal, in t or k. A named one begins at the start; one in t is sampled at kT."""
     variable = time_variable(dt)
@@ -43,10 +101,10 @@ def read_signal(
             "Invert it first."
         )
     if not signal.has(t, variable):
-        inner = [x.exp for x in signal.atoms(Pow)] + list(signal.atoms(Function))
-        if indices := {x.name for x in symbols_of(inner)} & {"n", "k"}:
+        if letter := _other_index(signal, given, dt is not None, parameter_names(model)):
+            written = given if isinstance(given, str) else to_text(signal)
             raise LsscValueError(
-                f"{name} is {to_text(signal)}, which looks like a sequence in {min(indices)}, "
+                f"{name} is {written}, which looks like a sequence in {letter}, "
                 f"but time here is {variable}: write it in {variable}."
             )
     if dt is not None and signal.has(t):

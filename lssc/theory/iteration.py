@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from sympy import Add, Expr, ImmutableMatrix, Integer, KroneckerDelta, count_ops
+from sympy import Add, ImmutableMatrix, Integer, KroneckerDelta, count_ops
 
 from lssc.algebra import limits
 from lssc.algebra.decimals import handed_matrix
@@ -13,11 +13,12 @@ from lssc.algebra.field import Array, as_array
 from lssc.algebra.reading import Reader, nested, whole_number
 from lssc.algebra.symbols import k
 from lssc.errors import LsscValueError, TooLargeError
+from lssc.models.base import Model
 from lssc.models.equations import Equation
 from lssc.models.recursions import Recursion, Rule, input_symbols, rules, state_symbols
 from lssc.models.state_space import over_field
 from lssc.models.typeset import Listing, Shown
-from lssc.theory.inputs import per_input, read_signal, read_state
+from lssc.theory.inputs import in_own_time, per_input, read_signal, read_state
 from lssc.theory.realizing import as_state_space
 from lssc.theory.recovery import as_model
 from lssc.theory.solving import Problem, sample
@@ -96,7 +97,9 @@ def _exact_rule(model: Recursion, rule: Rule, reader: Reader) -> Step:
     return step
 
 
-def _input_samples(reader: Reader, u: Any, inputs: int, steps: int, dt: Expr) -> ImmutableMatrix:
+def _input_samples(
+    reader: Reader, u: Any, inputs: int, steps: int, model: Model
+) -> ImmutableMatrix:
     rows = nested(u)
     if isinstance(rows, list) and (len(rows) != inputs or isinstance(nested(rows[0]), list)):
         table, dimensions = reader.table(u, "u")
@@ -107,7 +110,7 @@ def _input_samples(reader: Reader, u: Any, inputs: int, steps: int, dt: Expr) ->
                 "one row for each step, and one column for each input."
             )
         return table[:steps, :]
-    signals = [read_signal(reader, x, dt) for x in per_input(u, inputs)]
+    signals = [read_signal(reader, x, model.dt, model=model) for x in per_input(u, inputs)]
     return ImmutableMatrix(steps, inputs, lambda i, j: sample(signals[j], int(i)))
 
 
@@ -127,6 +130,7 @@ def iterate(model: Any, steps: Any, u: Any = 0, x0: Any = None, *, initial: Any 
     y[k] = 0, 1, 1, 2, 3, 5
     """
     model = model if isinstance(model, Recursion) else as_model(model)
+    u = in_own_time(u, model)
     count, reader = whole_number(steps, "steps", 1), Reader(model.decimal)
     limits.require_within(count, limits.STEPS, "steps")
     if model.dt is None:
@@ -139,7 +143,7 @@ def iterate(model: Any, steps: Any, u: Any = 0, x0: Any = None, *, initial: Any 
         return _of_equation(model, count, u, initial, reader)
     if isinstance(model, Recursion):
         order, inputs = recursion_sizes(model, u, x0)
-        drive = _input_samples(reader, u, inputs, count, model.dt)
+        drive = _input_samples(reader, u, inputs, count, model)
         f, g = rules(model)
         update, output = (
             _exact_rule(model, f, reader),
@@ -149,7 +153,7 @@ def iterate(model: Any, steps: Any, u: Any = 0, x0: Any = None, *, initial: Any 
         x, y = stepped(update, output, as_array(drive, drive.shape), 0, state)
         return _samples(ImmutableMatrix(np.array(x)), ImmutableMatrix(np.array(y)), reader.decimal)
     system = as_state_space(model)
-    drive = _input_samples(reader, u, system.shape[1], count, model.dt)
+    drive = _input_samples(reader, u, system.shape[1], count, system)
     first = read_state(reader, x0, system.order)
     field, (A, B, C, D) = over_field(system, *drive, *first, decimal=reader.decimal)
     signal, states = field.array(drive).T, [field.array(ImmutableMatrix(len(first), 1, first))]
@@ -162,7 +166,7 @@ def iterate(model: Any, steps: Any, u: Any = 0, x0: Any = None, *, initial: Any 
 def _of_equation(model: Any, count: int, u: Any, initial: Any, reader: Reader) -> Samples:
     inputs = len(model.inputs) if isinstance(model, Equation) else 1
     if isinstance(nested(u), list):
-        table = _input_samples(reader, u, inputs, count, model.dt)
+        table = _input_samples(reader, u, inputs, count, model)
         u = [
             Add(*(x * KroneckerDelta(k, i) for i, x in enumerate(table[:, j])))
             for j in range(inputs)

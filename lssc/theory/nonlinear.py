@@ -9,7 +9,8 @@ from lssc.algebra.printing import to_text
 from lssc.algebra.reading import Reader
 from lssc.algebra.symbols import k, t
 from lssc.errors import LsscValueError
-from lssc.models.equations import output_name, read_sides, signal_terms
+from lssc.models.equations import output_name, signal_terms
+from lssc.models.notation import read_sides
 from lssc.models.recursions import Recursion, Rule, read_rule, state_symbols
 from lssc.models.time_base import read_dt
 
@@ -33,12 +34,12 @@ def recursion(update: Any, output: Any = None, dt: Any = 1) -> Recursion:
 
 def _first_order(reader: Reader, text: Any) -> ImmutableMatrix:
     """Write a differential equation as ẋ = f, with y and its derivatives as the states."""
-    left, right, discrete = read_sides(reader, text, discrete=False)
-    found = signal_terms(left - right, discrete)
+    left, right, notation = read_sides(reader, text, discrete=False)
+    found = signal_terms(left - right, notation)
     output = output_name(left, found)
     order = max(n for name, n in found.values() if name == output)
     names = [*state_symbols(order), Dummy()]
-    if discrete or not order or any(n for name, n in found.values() if name != output):
+    if notation.discrete or not order or any(n for name, n in found.values() if name != output):
         raise LsscValueError(
             f"Euler's rule needs a derivative of {output} and none of the input. "
             "For a linear equation use discretize(..., method='euler')."

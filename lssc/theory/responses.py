@@ -22,7 +22,7 @@ from lssc.algebra.working import note
 from lssc.models.state_space import StateSpace, entries, from_arrays, over_field
 from lssc.models.time_base import frequency_variable, require_constant, time_variable
 from lssc.models.typeset import Listing, Shown
-from lssc.theory.inputs import per_input, read_signal, read_state, require_free_index
+from lssc.theory.inputs import in_own_time, per_input, read_signal, read_state, require_free_index
 from lssc.theory.inversion import signal_constants, switched
 from lssc.theory.realizing import as_system_or_matrix
 from lssc.theory.signals import Delayed, delayed_transforms
@@ -285,14 +285,17 @@ def response(
     y(t) = 2 + 2e^(-2t)
     x1(t) = 1/2 + (1/2)e^(-2t)
     """
-    system = as_system_or_matrix(system)
+    u, system = in_own_time(u, system), as_system_or_matrix(system)
     require_closed_form(system)
     reader = Reader(system.decimal)
     first = reader.number(start, "start")
     require_constant([first], "start", s, z, t, k)
     if system.dt is not None and first.is_number:
         whole_number(first, "start", None)
-    signals = [read_signal(reader, x, system.dt, first) for x in per_input(u, system.shape[1])]
+    signals = [
+        read_signal(reader, x, system.dt, first, model=system)
+        for x in per_input(u, system.shape[1])
+    ]
     state = read_state(reader, x0, system.order)
     require_free_index(state, system.dt)
     return _solved(_Problem(system, tuple(signals), tuple(state), first, backward, reader.decimal))

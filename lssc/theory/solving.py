@@ -14,12 +14,12 @@ from lssc.algebra.reading import Reader
 from lssc.algebra.symbols import k, s, t, z
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
-from lssc.models.equations import Equation, parts, signal_name, weights
+from lssc.models.equations import Equation, parts, signal_name, weights, with_input
 from lssc.models.time_base import require_constant
 from lssc.theory.building import equation as as_equation
 from lssc.theory.conditions import Conditions, read_conditions
 from lssc.theory.gates import split_gates
-from lssc.theory.inputs import per_input, read_signal, require_free_index
+from lssc.theory.inputs import in_own_time, per_input, read_signal, require_free_index
 from lssc.theory.inversion import in_time, signal_constants
 from lssc.theory.recovery import operator
 from lssc.theory.signals import delayed_transforms
@@ -42,14 +42,19 @@ class Problem:
     """An equation with its input and its initial values."""
 
     def __init__(self, given: Any, u: Any, initial: Any, at: str | None) -> None:
-        self.equation: Equation = as_equation(given)
+        driven = not (u is None or (isinstance(u, int | float | Expr) and u == 0))
+        self.equation: Equation = with_input(as_equation(given)) if driven else as_equation(given)
         dt, order, name = self.equation.dt, self.equation.order, self.equation.output
         limits.require_within(order, limits.ORDER, "initial values")
         reader = Reader(self.equation.decimal)
         self.left, self.right, self.forcing = parts(self.equation)
-        if not self.right and not (u is None or u == 0):
-            raise LsscValueError("The equation has no input, so u= has nowhere to go.")
-        self.inputs = [read_signal(reader, x, dt) for x in per_input(u, len(self.right))]
+        if driven and not self.right:
+            raise LsscValueError(
+                "The equation has no input, so u= has nowhere to go. Write the input as u, or "
+                f"with its argument, as in x({self.equation.index})."
+            )
+        signals = per_input(in_own_time(u, self.equation), len(self.right))
+        self.inputs = [read_signal(reader, x, dt, model=self.equation) for x in signals]
         self.conditions: Conditions = read_conditions(initial, name, dt is not None, at)
         self.values = {
             i: reader.number(x, "An initial value") for i, x in self.conditions.values.items()
@@ -180,7 +185,8 @@ def solve(equation: Any, u: Any = None, initial: Any = None, *, at: str | None =
     Parameters
     ----------
     u
-        The input, as for `response`; none by default. It is zero before time 0.
+        The input, as for `response`, in the equation's own letter; none by default. It is zero
+        before time 0.
     initial
         {"y(0)": 2, "y'(0)": 1}, which may be at another time, from which the solution then holds;
         or {"y[-1]": 2, "y[-2]": 3}, at any consecutive indices. Without them the start is at rest.
