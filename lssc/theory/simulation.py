@@ -13,7 +13,7 @@ from lssc.errors import LsscValueError
 from lssc.models.recursions import Recursion, Rule, input_symbols, parameters, rules, state_symbols
 from lssc.models.state_space import StateSpace, numeric
 from lssc.theory.holds import hold_matrices, polynomial_pieces
-from lssc.theory.inputs import read_state
+from lssc.theory.inputs import in_own_time, read_state
 from lssc.theory.iteration import recursion_sizes, stepped
 from lssc.theory.realizing import as_system_or_matrix
 from lssc.theory.sampling import Source, numbers, read_samples, read_source, read_times
@@ -213,7 +213,7 @@ def simulate(
            [0.8647]])
     """
     model = system if isinstance(system, Recursion) else as_system_or_matrix(system)
-    dt = model.dt
+    dt, u = model.dt, in_own_time(u, system)
     if hold is not None and one_of(hold, ("zero", "linear"), "hold") and dt is not None:
         raise LsscValueError(
             "hold says how an input runs between samples; a discrete model has none."
