@@ -12,24 +12,33 @@ from lssc.algebra.field import as_array
 from lssc.algebra.fields import arrays_of, field_for
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.printing import to_text
-from lssc.algebra.ratio import Ratio
+from lssc.algebra.ratio import Ratio, common_denominator
 from lssc.algebra.reading import Reader, one_of
 from lssc.algebra.roots import Root, roots_of
 from lssc.algebra.symbols import t
 from lssc.algebra.working import note
-from lssc.errors import LsscValueError
+from lssc.errors import LsscValueError, TooLargeError
 from lssc.models.state_space import StateSpace, exact, from_arrays, from_tables, over_field
 from lssc.models.time_base import read_dt, time_name
 from lssc.models.transfer import TransferFunction, from_ratio, from_ratios, ratios, single_ratio
 from lssc.theory.companion import companion_form, proper_ratios
+from lssc.theory.connection import series
+from lssc.theory.dead_time import Part, delayed_parts, read_delayed
 from lssc.theory.holds import hold_matrices
 from lssc.theory.realizing import as_state_space
 from lssc.theory.recovery import as_model, as_transfer, transfer_function
 from lssc.theory.transition import DOUBLES_ABOVE, is_numeric, value_at
 
 METHODS = ("zoh", "euler", "backward", "tustin", "foh", "matched")
+_OTHER_NAMES = {"bilinear": "tustin"}
 WEIGHT = {"euler": S.Zero, "backward": S.One, "tustin": Rational(1, 2)}
 """The share of the newer sample in each rule for the area under one step."""
+
+
+def read_method(method: Any) -> str:
+    """Return the name in METHODS of a method. "bilinear" is "tustin"."""
+    name = one_of(method, (*METHODS, *_OTHER_NAMES), "method")
+    return _OTHER_NAMES.get(name, name)
 
 
 def _no_inverse(method: str, period: Expr) -> LsscValueError:
@@ -171,6 +180,68 @@ def _matched(G: TransferFunction, period: Expr, dt: Expr, decimal: bool) -> Tran
     return from_ratio(Ratio(found[0] * extra, found[1]).monic(), dt)
 
 
+def _held_late(parts: list[Part], period: Expr, dt: Expr, decimal: bool) -> TransferFunction:
+    """Return the column of the parts' hold equivalents, each read its lead after the samples."""
+    system = as_state_space(TransferFunction([[part.G] for part in parts]))
+    (_, _, C, D), rows = exact(system), []
+    for i, part in enumerate(parts):
+        onward = [C[i, :], D[i, :]]
+        if part.lead != 0 and system.order:
+            Phi, Gamma, _, _ = exact(by_hold(system, part.lead, part.lead, False, decimal))
+            field, (c, d, Phi, Gamma) = arrays_of(*onward, Phi, Gamma, decimal=decimal, formal=True)
+            onward = [field.matrix(x) for x in (field.product(c, Phi), field.product(c, Gamma) + d)]
+        rows.append(onward)
+    Ad, Bd, _, _ = exact(by_hold(system, period, dt, False, decimal))
+    Cd, Dd = (ImmutableMatrix.vstack(*column) for column in zip(*rows, strict=True))
+    sampled = from_tables((Ad, Bd, Cd, Dd), dt, decimal)
+    note("held late", system=system, sampled=sampled)
+    return transfer_function(sampled, cancel=False)
+
+
+def _delayed(G: Expr, period: Expr, dt: Expr, method: str, decimal: bool) -> TransferFunction:
+    """Sample each part without its whole periods of delay, which then are powers of 1/z."""
+    parts = delayed_parts(G, period, decimal)
+    fractional = any(part.lead != 0 for part in parts)
+    if fractional and method not in ("zoh", "foh"):
+        raise LsscValueError(
+            f"The {method} method needs each delay to be a whole number of periods. Use 'zoh' or "
+            "'foh', which are exact for any delay, or round the delay."
+        )
+    if method == "matched" and len(parts) > 1:
+        raise LsscValueError("The matched method takes one delay, as a factor of the whole model.")
+    if method == "matched":
+        column = _matched(parts[0].G, period, dt, decimal)
+    elif method in WEIGHT:
+        stacked = TransferFunction([[part.G] for part in parts])
+        column = _by_substitution(stacked, period, dt, method, decimal)
+    else:
+        for part in parts:
+            proper_ratios(part.G)
+        # Joining samples by lines is holding their slope, (z − 1)/T, and integrating it.
+        held = (
+            [x._replace(G=as_transfer(series(x.G, "1/s"))) for x in parts]
+            if method == "foh"
+            else parts
+        )
+        try:
+            column = _held_late(held, period, dt, decimal)
+        except TooLargeError as error:
+            if decimal:
+                raise
+            raise TooLargeError(f"{error} With a delay, a float for T gives decimals.") from None
+    field, found = ratios(column, period, decimal=decimal)
+    longest, pieces = max(part.periods for part in parts), list(found.flat)
+    if method == "foh":
+        slope, step = field.one / field.element(period), Polynomial(field, [1, -1])
+        pieces = [Ratio(x.num * slope, x.den // step) for x in pieces]
+    den = pieces[0].den if method in ("zoh", "foh") else common_denominator(field, pieces)
+    tops = (
+        x.over(den).shifted(longest - part.periods) for x, part in zip(pieces, parts, strict=True)
+    )
+    note("dead time", G=G, parts=parts, pieces=pieces)
+    return from_ratio(Ratio(sum(tops, den.like([])), den.shifted(longest)), dt)
+
+
 def discretize(model: Any, T: Any, method: str = "zoh") -> StateSpace | TransferFunction:
     """Return the discrete model with period T, which may be a symbol.
 
@@ -178,12 +249,15 @@ def discretize(model: Any, T: Any, method: str = "zoh") -> StateSpace | Transfer
 
     Parameters
     ----------
+    model
+        Any continuous model; or formulas in s with input delays, as in "e^(-1.5s)/(s + 1)". The
+        holds take any delay, and the other methods take whole periods.
     method
         "zoh" is exact for an input held between samples, and "foh" for one that joins its samples
         by lines. "euler" puts s = (z − 1)/T; "backward", the rectangle rule of a digital PI law,
-        s = (z − 1)/(Tz); "tustin", s = 2(z − 1)/(T(z + 1)). "matched" sends each pole and zero
-        to e^(pT), all but one of the zeros at infinity to −1, and keeps the low-frequency gain.
-        Only "zoh" and "euler" keep the meaning of the state.
+        s = (z − 1)/(Tz); "tustin" or "bilinear", s = 2(z − 1)/(T(z + 1)). "matched" sends each
+        pole and zero to e^(pT), all but one of the zeros at infinity to −1, and keeps the
+        low-frequency gain. Only "zoh" and "euler" keep the meaning of the state.
 
     Examples
     --------
@@ -193,8 +267,17 @@ def discretize(model: Any, T: Any, method: str = "zoh") -> StateSpace | Transfer
     [     T]])
     >>> discretize("1/s", "T", "backward")
     G(z) = T z/(z - 1)   (dt = T)
+    >>> discretize("e^(-1.25s)/s", 1)
+    G(z) = ((3/4)z + 1/4)/(z³ - z²)
     """
-    model, method = as_model(model), one_of(method, METHODS, "method")
+    reader, method = Reader(), read_method(method)
+    if rows := read_delayed(reader, model):
+        period, dt = reader.period(T, "T"), read_dt(T, "T")
+        assert dt is not None
+        return TransferFunction(
+            [[_delayed(G, period, dt, method, reader.decimal) for G in row] for row in rows]
+        )
+    model = as_model(model)
     if model.dt is not None:
         raise LsscValueError(
             f"The model is already {time_name(model.dt)}: a continuous one is needed."

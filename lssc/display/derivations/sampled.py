@@ -11,9 +11,13 @@ from lssc.algebra.symbols import s, t, z
 from lssc.algebra.working import Working, recording
 from lssc.display.derivations.board import Board
 from lssc.display.derivations.exponentials import closed_form_steps
-from lssc.display.derivations.terms import Term, applied, at, integral, named, product
+from lssc.display.derivations.inverting import lag
+from lssc.display.derivations.terms import Term, applied, at, integral, named, product, total
+from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact
-from lssc.theory.discretizing import WEIGHT
+from lssc.models.transfer import exact_expression
+from lssc.theory.dead_time import Part
+from lssc.theory.discretizing import WEIGHT, read_method
 from lssc.theory.poles_and_zeros import dc_gain
 from lssc.theory.realizing import as_state_space
 from lssc.theory.recovery import as_model, as_transfer, transfer_function
@@ -153,11 +157,82 @@ def _gain_check(board: Board, model: Any, result: Any) -> None:
     )
 
 
+def _held_late(board: Board, note: Any, parts: list[Part], T: Term) -> None:
+    system, (_, _, Cd, Dd) = note.system, exact(note.sampled)
+    board.show("Take a state model of it without the delay.", system)
+    if not system.order:
+        return
+    _, B, C, D = exact(system)
+    Phi = board.define("e^{At}", transition_matrix(system))
+    pushed = board.value((Phi[1].operands[0] * B).applyfunc(lambda x: x.expand()))
+    Ad, Bd, _, _ = board.matrices(note.sampled, _SAMPLED)
+    board.say(
+        "Over one period the state moves freely, and the held input adds to it.",
+        Phi,
+        [Ad[0], at(Phi[1], t, T), Ad[1]],
+        [Bd[0], integral(pushed, t, T), Bd[1]],
+    )
+    for i, part in enumerate(parts):
+        lead, c = board.value(part.lead), board.value(C[i, :])
+        row, direct = board.define("C_d", Cd[i, :]), board.define("D_d", Dd[i, :])
+        board.say(
+            f"For the delay {board.value(part.delay)}, read the output {lead} after each sample.",
+            [row[0], c * at(Phi[1], t, lead), row[1]],
+            [direct[0], total([c * integral(pushed, t, lead), board.value(D[i, 0])]), direct[1]],
+        )
+
+
+def _dead_time(result: Any, method: str, period: Expr, working: Working) -> Board:
+    if result.shape != (1, 1):
+        raise LsscValueError(
+            "With delays, the working is shown for one entry of a matrix at a time."
+        )
+    note, board = working.last("dead time"), Board(_TITLES[method], None, result.decimal)
+    sampled, T, parts = Board("", result.dt, result.decimal), board.value(period), note.parts
+    terms = (product([lag(board, part.delay), board.transfer(part.G)]) for part in parts)
+    board.say(f"This is sampled with the period {T}.", board.function("G", total(terms)))
+    board.say(
+        "Write each delay as whole periods less a part of one. A whole period is a factor "
+        f"{named('z^{-1}')}.",
+        *(
+            [board.value(x.delay), total([board.value(x.periods) * T, board.value(-x.lead)])]
+            for x in parts
+            if x.delay != 0
+        ),
+    )
+    if method == "zoh":
+        _held_late(board, working.last("held late"), parts, T)
+        sentence = (
+            f"Without its whole periods, each part is {named('C_d(zI - A_d)^{-1}B_d + D_d')}."
+        )
+    else:
+        sentence = "Without its whole periods, each part is sampled as any other model is."
+    pieces = [
+        sampled.function(f"G_{{{i}}}", sampled.ratio(x)) for i, x in enumerate(note.pieces, 1)
+    ]
+    board.say(sentence, *pieces)
+    Gd = sampled.function("G_d", sampled.transfer(result))
+    terms = (
+        product([lag(sampled, S(x.periods)), G[0]]) for x, G in zip(parts, pieces, strict=True)
+    )
+    board.say("Put the whole periods back.", [Gd[0], total(terms), Gd[1]])
+    undelayed = as_transfer(sum(exact_expression(part.G) for part in parts))
+    if all(dc_gain(part.G).is_finite is not False for part in parts):
+        _gain_check(board, undelayed, result)
+    else:
+        board.say(
+            f"Check: the pole at {named('s = 0')} must have become one at {named('z = 1')}.",
+            [at(board.value(from_coefficients(result.den, z)), z, board.value(1)), board.value(0)],
+        )
+    return board
+
+
 def discretize(given: Any, result: Any, working: Working) -> Board:
-    model, method = as_model(given.model), given.method
-    board = Board(_TITLES[method], None, result.decimal)
+    method, period = read_method(given.method), Reader().number(given.T, "T")
+    if working.all("dead time"):
+        return _dead_time(result, method, period, working)
+    model, board = as_model(given.model), Board(_TITLES[method], None, result.decimal)
     sampled = Board("", result.dt, result.decimal)
-    period: Expr = Reader().number(given.T, "T")
     T = board.value(period)
     if isinstance(model, StateSpace) and method != "matched":
         board.show(f"The model is sampled with the period {T}.", model)
