@@ -35,7 +35,7 @@ from lssc.algebra.extension import Extension, Remainder
 from lssc.algebra.field import Array, Field, Intervals, Rationals, as_array
 from lssc.algebra.fields import tidy
 from lssc.algebra.isolation import compare, isolate
-from lssc.algebra.polynomial import Polynomial
+from lssc.algebra.polynomial import Polynomial, from_coefficients
 from lssc.algebra.printing import to_text
 from lssc.algebra.symbols import assume_positive, listed, s, symbols_of
 from lssc.errors import LsscValueError
@@ -174,10 +174,13 @@ class _Quadratic(_Adjoined):
         return self._split(element, self._polar[2])
 
 
-def _quadratic_roots(factor: Polynomial) -> list[Root]:
+def _quadratic_roots(factor: Polynomial, real: bool = False) -> list[Root]:
+    """Return the roots. With real, a pair is written as two real roots would be."""
     field, local = factor.field, Extension(factor)
     outside, inside = field.square_root(factor[1] * factor[1] / 4 - factor[0])
-    if inside.is_number:
+    if real:
+        paired, offset = False, outside * sqrt(inside)
+    elif inside.is_number:
         ball = enclose(inside)
         paired = ball.sign < 0 and not ball.imag
         offset = outside * sqrtdenest(sqrt(-inside if paired else inside))
@@ -189,6 +192,63 @@ def _quadratic_roots(factor: Polynomial) -> list[Root]:
     if paired:
         return [_Quadratic(local, offset, paired=True)]
     return [_Quadratic(local, sign * offset, paired=False) for sign in (1, -1)]
+
+
+class _Radical(_Adjoined):
+    """A root of a polynomial in a power of the variable, as a formula that may be complex."""
+
+    def __init__(self, local: Extension, value: Expr) -> None:
+        super().__init__(local)
+        self.value = value
+
+    def parts(self, element: Remainder) -> tuple[Expr, Expr]:
+        return from_coefficients(element.polynomial.values(), self.value), S.Zero
+
+
+class _RadicalPair(_Adjoined):
+    """The roots ±j·√(−w) of a polynomial in w = s². Every formula holds for a complex w too."""
+
+    paired = True
+
+    def __init__(self, local: Extension, square: Root) -> None:
+        super().__init__(local)
+        self.square, self.frequency = square, sqrt(-square.value)
+
+    def parts(self, element: Remainder) -> tuple[Expr, Expr]:
+        rising = element.polynomial.coefficients[::-1]
+        even, odd = (
+            self.square.number(self.square.evaluate(self.factor.like(rising[i::2][::-1])))
+            for i in (0, 1)
+        )
+        return even, odd * self.frequency
+
+    def polar(self) -> tuple[Expr, Expr]:
+        return self.frequency, pi / 2
+
+
+def _radical_roots(factor: Polynomial) -> list[Root]:
+    """Return the roots of a linear or quadratic polynomial in sᵐ; of any other, none."""
+    power = factor.degree if factor.degree % 2 else factor.degree // 2
+    if any(factor[i] for i in range(factor.degree) if i % power):
+        return []
+    local, inner = Extension(factor), factor.like(factor.coefficients[::power])
+    if inner.degree == 1:
+        values = [factor.field.expression(-inner[0])]
+    else:
+        squares = _quadratic_roots(inner, real=True)
+        if power == 2 and not any(
+            w.value.has(I) or assume_positive(w.value).is_positive for w in squares
+        ):
+            return [_RadicalPair(local, square) for square in squares]
+        values = [w.value for w in squares]
+    roots: list[Root] = []
+    for w in values:
+        # Any one root will do, since the turns of the circle then give them all.
+        flip = -1 if power % 2 and w.could_extract_minus_sign() else 1
+        turns = (2 * pi * i / power for i in range(power))
+        first = flip * (flip * w) ** (S.One / power)
+        roots += [_Radical(local, first * (cos(x) + I * sin(x))) for x in turns]
+    return roots
 
 
 class _Algebraic(_Adjoined):
@@ -285,6 +345,8 @@ def _roots_of_factor(factor: Polynomial) -> list[Root]:
     if all(value.is_Rational for value in values):
         return _algebraic_roots(factor, values)
     if parameters := symbols_of(values):
+        if roots := _radical_roots(factor):
+            return roots
         raise _no_closed_form(factor, parameters)
     return _enclosed_roots(factor)
 

@@ -120,7 +120,8 @@ def dc_gain(model: Any) -> Expr | ImmutableMatrix:
 
 def _time_constants(root: Root, dt: Expr | None) -> list[Expr]:
     sigma, omega = root.parts(root.theta)
-    radicals = (x for x in (sigma + omega).atoms(Pow) if x.free_symbols and not x.exp.is_Integer)
+    powers = (sigma + omega).atoms(Pow) if root.value.free_symbols else ()
+    radicals = (x for x in powers if not x.exp.is_Integer)
     if any(not assume_real(x).is_real for x in radicals) or (sigma.has(I) and sigma.free_symbols):
         # The parameters decide whether these roots are a pair at all, so the real part stays.
         values = root.numbers(root.theta)
