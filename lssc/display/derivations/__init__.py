@@ -45,8 +45,9 @@ def explain(operation: Callable[..., Any], *arguments: Any, **options: Any) -> D
         given = signature(operation).bind(*arguments, **options)
     except TypeError as error:
         raise LsscTypeError(f"{operation.__name__} cannot take these arguments: {error}.") from None
+    stated = frozenset(given.arguments)
     given.apply_defaults()
     with recording() as working:
         result = operation(*arguments, **options)
-    board = LECTURERS[operation](SimpleNamespace(**given.arguments), result, working)
+    board = LECTURERS[operation](SimpleNamespace(**given.arguments, stated=stated), result, working)
     return Derivation(board.title, tuple(board.steps), result)

@@ -8,7 +8,7 @@ from sympy import ImmutableMatrix, S, eye
 from lssc.algebra.reading import Reader
 from lssc.algebra.roots import Root, roots_of
 from lssc.algebra.symbols import k, t
-from lssc.algebra.working import Working
+from lssc.algebra.working import Working, recording
 from lssc.display.derivations.bases import root_steps, vector_steps
 from lssc.display.derivations.board import Board
 from lssc.display.derivations.cover_up import Fractions, at_root, kernel, modal_sum
@@ -196,6 +196,10 @@ def transition_matrix(given: Any, result: ImmutableMatrix, working: Working) -> 
     board.say("Start from", A)
     if not system.order:
         return board
+    if working.all("power") and "method" in given.stated:
+        # The library multiplies a power out, but a named method goes by way of the formula in k.
+        with recording() as working:
+            transition.transition_matrix(system, method=given.method)
     if powers := working.all("power"):
         note = powers[0]
         base, count = board.array(note.field, note.base), abs(note.exponent)

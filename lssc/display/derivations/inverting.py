@@ -1,5 +1,6 @@
 """The working of partial fractions and of the inverse transforms."""
 
+from types import SimpleNamespace
 from typing import Any
 
 from sympy import Expr, ImmutableMatrix, S, exp
@@ -8,12 +9,13 @@ from lssc.algebra.field import as_array
 from lssc.algebra.ratio import Ratio
 from lssc.algebra.reading import Reader
 from lssc.algebra.symbols import k, s, t, z
-from lssc.algebra.working import Working
+from lssc.algebra.working import Working, recording
 from lssc.display.derivations.board import Board
 from lssc.display.derivations.checks import free_point, just_after, ratio_at
 from lssc.display.derivations.cover_up import Fractions
 from lssc.display.derivations.pages import Tableau
 from lssc.display.derivations.terms import Term, at, derivative, named, product, total
+from lssc.theory import transforms
 from lssc.theory.recovery import as_transfer
 from lssc.theory.transforms import long_division, read_transform
 
@@ -213,6 +215,13 @@ def _convolve(board: Board, sequences: list[list[Term]], result: list[Expr]) -> 
 
 
 def _residues(board: Board, working: Working) -> None:
+    parts = [note for note in working.all("inversion") if note.ratio]
+    if any(part.delay != 0 for part in parts):
+        pieces = (product([lag(board, part.delay), board.ratio(part.ratio)]) for part in parts)
+        board.say(
+            f"Set the delays aside: {named('F(z)')} is {total(pieces)}. Each part is inverted by "
+            "itself as follows, and then starts that much later."
+        )
     board.say(
         f"The sample {named('f[k]')} is the sum of the residues of {named('F(z) z^{k-1}')}. A "
         "pole at 0 "
@@ -223,7 +232,25 @@ def _residues(board: Board, working: Working) -> None:
         fractions.residues_with_power()
 
 
+def _by_formula(given: Any, result: list[Expr]) -> Board:
+    """Find samples from the formula in k, where the library divides."""
+    with recording() as working:
+        f = transforms.inverse_z_transform(given.F, given.method)
+    board = inverse_z_transform(SimpleNamespace(**vars(given) | {"terms": None}), f, working)
+    check = board.steps.pop()
+    lines = (
+        [named(f"f[{i}]", at(board.value(f), k, board.value(i))), board.value(x)]
+        for i, x in enumerate(result)
+    )
+    board.say(f"Put in each {named('k')}.", *lines)
+    board.steps.append(check)
+    return board
+
+
 def inverse_z_transform(given: Any, result: Any, working: Working) -> Board:
+    by_formula = "method" in given.stated and given.method in ("fractions", "residues")
+    if by_formula and given.terms is not None:
+        return _by_formula(given, result)
     reader = Reader()
     listed = given.F if isinstance(given.F, list | tuple) else [given.F]
     factors = [read_transform(reader, factor, z)[0] for factor in listed]
@@ -244,7 +271,7 @@ def inverse_z_transform(given: Any, result: Any, working: Working) -> Board:
             whole *= note.ratio
         _check_by_multiplying(board, whole, result)
         return board
-    if given.method == "residues" and all(note.delay == 0 for note in working.all("inversion")):
+    if given.method == "residues":
         _residues(board, working)
     else:
         invert_all(board, "F", F, working)

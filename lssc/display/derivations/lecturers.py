@@ -38,7 +38,10 @@ from lssc.theory import (
 )
 
 Lecturer = Callable[[Any, Any, Working], Board]
-"""Takes the operation's arguments by name, its result, and the notes that it made."""
+"""Takes the operation's arguments by name, its result, and the notes that it made.
+
+Among the arguments, `stated` names those that the caller gave, which are not mere defaults.
+"""
 
 LECTURERS: dict[Callable[..., Any], Lecturer] = {
     realizing.realize: realizations.realize,
