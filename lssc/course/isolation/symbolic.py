@@ -88,7 +88,7 @@ def pack(value: Any, pack_part: Convert) -> list[Any] | None:
     parts = map(pack_part, value.args)
     if isinstance(value, AppliedUndef) and is_function_name(name):
         return ["sympy", "function", name, value.func._kwargs, *parts]
-    if formula_classes().get(name) is type(value):
+    if formula_classes().get(name) is value.func:
         return ["sympy", "node", name, *parts]
     if name in _CONTROL and getattr(sys.modules.get("sympy.physics.control"), name, 0) is type(
         value
