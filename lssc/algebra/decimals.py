@@ -10,6 +10,7 @@ from mpmath import libmp
 from sympy import Expr, Float, I, ImmutableMatrix, Pow, Rational, pi, sstr
 
 from lssc.algebra.balls import BITS, enclose
+from lssc.algebra.powers import showing_poles
 from lssc.algebra.printing import to_latex, with_decimals
 from lssc.algebra.symbols import k, t
 
@@ -100,14 +101,16 @@ class DecimalMatrix(ImmutableMatrix):
 
 def handed(value: Expr, decimal: bool) -> Expr:
     """Return a result as its user should get it."""
-    return in_decimals(value) if decimal or is_rounded(value) else value
+    return showing_poles(in_decimals(value) if decimal or is_rounded(value) else value)
 
 
 def handed_matrix(matrix: ImmutableMatrix, decimal: bool) -> ImmutableMatrix:
     """Return a matrix as its user should get it."""
     if decimal or is_rounded(matrix):
-        return DecimalMatrix(*matrix.shape, [in_decimals(x) for x in matrix.flat()])
-    return matrix
+        return DecimalMatrix(*matrix.shape, [handed(x, True) for x in matrix.flat()])
+    entries = [showing_poles(x) for x in matrix.flat()]
+    changed = any(x is not y for x, y in zip(entries, matrix.flat(), strict=True))
+    return type(matrix)(*matrix.shape, entries) if changed else matrix
 
 
 def as_complex(number: Expr) -> complex:

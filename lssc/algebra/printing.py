@@ -28,6 +28,7 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 
 from lssc.algebra.algebraic import RootValue
+from lssc.algebra.powers import hides_pole, showing_poles
 from lssc.algebra.symbols import k, s, t, z
 
 _DIGITS = 6
@@ -41,6 +42,8 @@ def with_decimals(value: Expr) -> Expr:
         return value if value.is_Integer else Float(value, 15)
     if value.is_Pow and value.exp.is_Rational:
         return with_decimals(value.base) ** value.exp
+    if value.is_Pow and hides_pole(*value.args):
+        return with_decimals(1 / value.base) ** with_decimals(-value.exp)
     return value.func(*map(with_decimals, value.args)) if value.args else value
 
 
@@ -208,8 +211,7 @@ class _Writer:
             if self.tex:
                 return rf"\sqrt{{{inside}}}"
             return f"√{inside}" if base.is_Integer or base.is_Symbol else f"√({inside})"
-        if base.is_Integer and base > 1 and exponent.diff(k).is_negative:
-            # In a product SymPy turns (1/2)ᵏ into 2⁻ᵏ, which hides the pole.
+        if hides_pole(base, exponent):
             base, exponent = 1 / base, -exponent
         low = "e" if base is S.Exp1 else self.write(base)
         high = self.write(exponent, inline=True)
@@ -243,8 +245,8 @@ class _Writer:
         if value is I:
             return "j"
         if self.tex:
-            return str(latex(value))
-        return {pi: "π", S.Exp1: "e", S.Infinity: "∞"}.get(value) or str(sstr(value))
+            return str(latex(showing_poles(value)))
+        return {pi: "π", S.Exp1: "e", S.Infinity: "∞"}.get(value) or str(sstr(showing_poles(value)))
 
 
 def to_latex(value: Expr | MatrixBase, decimal: bool = False) -> str:
