@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from sympy import ZZ, Add, Dummy, Expr, I, Integer, Mul, Rational, S, exp, sin
+from sympy import ZZ, Add, Dummy, Expr, I, Integer, Mul, Pow, Rational, S, ceiling, exp, floor, sin
 from sympy.core.function import AppliedUndef
 from sympy.polys.rings import PolyElement, PolyRing
 
@@ -18,6 +18,7 @@ from lssc.algebra.balls import Ball, enclose
 from lssc.algebra.field import Field, Intervals
 from lssc.algebra.generators import Generators
 from lssc.algebra.polynomial import Polynomial, euclid
+from lssc.algebra.symbols import symbols_of
 from lssc.errors import LsscValueError
 
 _DENSE_TERMS = 60_000
@@ -209,13 +210,18 @@ class Formulas(Field):
     def _probes(self) -> list[list[Ball]]:
         """The generators at two unremarkable values of the parameters."""
         probes = []
+        # A rounded value is level near the probes, so it varies as an unknown of its own.
+        unknowns = {
+            x for m in self.meanings for x in m.free_symbols | m.atoms(AppliedUndef, ceiling, floor)
+        }
+        raised = symbols_of(x.exp for meaning in self.meanings for x in meaning.atoms(Pow))
         for offset in (0, 1):
             point = {}
-            for unknown in {
-                x for m in self.meanings for x in m.free_symbols | m.atoms(AppliedUndef)
-            }:
+            for unknown in unknowns:
                 seed = zlib.crc32(f"{offset}{unknown}".encode())
                 size = Rational(seed + 2**32, 2**33 + 17) + offset
+                # SymPy would try to take the exact root of an awkward fraction in an exponent.
+                size = size.evalf(_PROBE_BITS // 2) if unknown in raised else size
                 size = Integer(1009 + seed % 997) if unknown.is_integer else size
                 point[unknown] = -size if unknown.is_nonpositive else size
             values = (meaning.xreplace(point) for meaning in self.meanings[1:])

@@ -37,6 +37,12 @@ def not_before(a: Expr, b: Expr) -> bool:
     return bool(known)
 
 
+def _is_whole(index: Expr) -> bool:
+    """Say whether an index is whole, where its symbols count samples."""
+    counts = {x: sympy.Dummy(integer=True) for x in index.free_symbols}
+    return bool(index.expand().xreplace(counts).is_integer)
+
+
 def _sum(a: Gated, b: Gated) -> Gated:
     return {gate: a.get(gate, S.Zero) + b.get(gate, S.Zero) for gate in {**a, **b}}
 
@@ -78,7 +84,7 @@ class _Splitter:
         slope, at = self.crossing(argument, whole)
         if not assume_positive(slope).is_positive:
             return _complement(self.step(-argument, not inclusive, whole))
-        if self.discrete and at.is_number:
+        if self.discrete and not _is_whole(at):
             at = sympy.ceiling(at) if inclusive else sympy.floor(at) + 1
         elif self.discrete and not inclusive:
             at += 1
@@ -86,8 +92,15 @@ class _Splitter:
 
     def impulse(self, argument: Expr, order: int, whole: Expr) -> Gated:
         slope, at = self.crossing(argument, whole)
+        if self.discrete and at.is_integer is False:
+            return {}
+        if self.discrete and not (at.is_number or _is_whole(at)):
+            raise LsscValueError(
+                f"It is not known whether {to_text(whole)} falls on a sample: give {to_text(at)} a "
+                "value, or write the delay as a whole number of samples, as in delta(k - m)."
+            )
         if self.discrete:
-            return {} if at.is_integer is False else {Gate(at, 0): S.One}
+            return {Gate(at, 0): S.One}
         return {Gate(at, order): 1 / (abs(slope) * slope**order)}
 
     def condition(self, test: Any) -> Gated:
