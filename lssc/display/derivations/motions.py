@@ -153,7 +153,8 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
     board = Board("Solving the equation", equation.dt, problem.decimal)
     start = problem.conditions.time
     letter = name.upper() if len(name) == 1 else "Y"
-    inputs = [board.signal(x, u) for x, u in zip(equation.inputs, problem.inputs, strict=True)]
+    tex, *names = (signal_name(x, 0, False, True) for x in (name, *equation.inputs))
+    inputs = [board.signal(x, u) for x, u in zip(names, problem.inputs, strict=True)]
     board.say(
         f"The equation is {_written(equation)}"
         + ", with the input" * bool(inputs)
@@ -162,7 +163,7 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
     )
     side = "^+" if problem.conditions.after else "^-"
     labels = [
-        f"{name}[{i}]"
+        f"{tex}[{i}]"
         if board.discrete
         else f"{signal_name(name, i, False, True)}({board.value(start).text}{side})"
         for i in range(a.degree)
@@ -171,7 +172,7 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
     known = [board.define(label, value) for label, value in zip(labels, values, strict=True)]
     if board.discrete and sorted(problem.values) != list(range(a.degree)):
         source = ", ".join(
-            f"{named(f'{name}[{i}]')} = {board.value(x)}" for i, x in sorted(problem.values.items())
+            f"{named(f'{tex}[{i}]')} = {board.value(x)}" for i, x in sorted(problem.values.items())
         )
         board.say(
             "The transform needs the values from index 0 on. Run the equation from "
@@ -227,13 +228,13 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
         else "A derivative is a factor {} less the initial value"
     )
     oldest = problem.left[-1][0] * board.discrete
-    shift = f"Shift the index so that the oldest output is {named(name + '[k]')}. " * bool(oldest)
+    shift = f"Shift the index so that the oldest output is {named(tex + '[k]')}. " * bool(oldest)
     board.say(f"{shift}Transform both sides. {rule.format(board.s)}.", [total(terms), right])
     parts = [part for part in working.all("inversion") if part.ratio]
     tidy = total(product([lag(board, part.delay), board.ratio(part.ratio)]) for part in parts)
     board.say(f"Collect the terms in {Y[0]}, and divide.", [*Y, tidy])
     invert_all(board, letter, Y, working)
-    y = board.signal(name, result)
+    y = board.signal(tex, result)
     board.say("Add the terms" + ", and shift back." if start != 0 else "Add the terms.", y)
     if board.discrete:
         try:
@@ -246,7 +247,7 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
             f"{board.value(ImmutableMatrix([wanted]))}.",
             *(
                 [
-                    named(f"{name}[{i}]", at(y[1], k, board.value(i))),
+                    named(f"{tex}[{i}]", at(y[1], k, board.value(i))),
                     board.worked(result.subs(k, i)),
                     board.value(x),
                 ]

@@ -54,7 +54,9 @@ def _plain(label: str) -> str:
     )
     label = re.sub(r"\^\{(.+?)\}", r"^(\1)", label)
     return re.sub(
-        r"[_{}\\]", "", re.sub(r"\\([A-Za-z]+)(?: (?=\w))?", lambda m: _SIGNS[m[1]], label)
+        r"[_{}\\]",
+        "",
+        re.sub(r"\\([A-Za-z]+)(?: (?=\w))?", lambda m: _SIGNS.get(m[1], m[1]), label),
     )
 
 
