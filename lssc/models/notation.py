@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from sympy import Add, Eq, Expr, Function, Indexed, Symbol
+from sympy import Add, Eq, Expr, Function, Indexed, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
 from lssc.algebra.indices import PERIOD, relettered, require_parted
@@ -209,10 +209,8 @@ def _of_sympy(reader: Reader, given: Eq, discrete: bool) -> tuple[Expr, Expr, No
     derivatives = any(x.is_Derivative for side in sides for x in side.atoms(Expr))
     discrete |= letter == "k" or given.has(Indexed) or (letter != "t" and not derivatives)
     variable = k if discrete else t
-    left, right = (
-        reader.number(relettered(side, letter, variable), "The equation", variable)
-        for side in sides
-    )
+    renamed = relettered(Tuple(*sides), letter, variable)
+    left, right = (reader.number(side, "The equation", variable) for side in renamed)
     return left, right, Notation(discrete, letter)
 
 

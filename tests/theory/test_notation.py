@@ -195,6 +195,14 @@ def test_an_input_in_another_letter_is_not_taken_for_a_constant(run, u):
         run(u)
 
 
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [("phi'' + 4phi = psi(t)", r"\psi(t) ="), ("v_out[n] = 2v_out[n-1] + v_in[n]", "v_{out}[0] =")],
+)
+def test_the_working_sets_the_names_of_the_signals(text, shown):
+    assert shown in lssc.explain(lssc.solve, text, "step").to_markdown()
+
+
 def test_a_parameter_of_the_model_can_be_the_input():
     assert samples(lssc.solve("y[k+1] = n y[k] + u[k]", "n"), n=2)[:4] == [0, 2, 6, 14]
 
@@ -208,6 +216,7 @@ def test_a_parameter_of_the_model_can_be_the_input():
         (("y[n+1] = y[n] + x[n]", "e^(jwn)"), "between the factors"),
         (("y(kT + T/2) = y(kT) + u(kT)", "step"), "plus a whole number"),
         (("y' + y = u(t - 1)", "step"), "taken at t"),
+        ((sp.Eq(sp.Function("y")(sp.Symbol("n")), k),), "another name"),
         (("a_n = a_n-1 + a_n-2",), "two readings"),
         (("dy/dx + 2xy = 0",), "constant coefficients"),
         (("y[n] = y[n-1] + nx[n]", "step"), "constant coefficients"),
