@@ -16,7 +16,7 @@ from lssc.models.recursions import Recursion, Rule, input_symbols, parameters, r
 from lssc.models.state_space import StateSpace, numeric
 from lssc.theory.conditioning import conditioned, without_common_factors
 from lssc.theory.holds import hold_matrices, polynomial_pieces
-from lssc.theory.inputs import read_state
+from lssc.theory.inputs import in_own_time, read_state
 from lssc.theory.iteration import recursion_sizes, stepped
 from lssc.theory.realizing import as_system_or_matrix, is_bare_matrix
 from lssc.theory.recovery import as_model
@@ -254,7 +254,7 @@ def simulate(
     """
     given = system if isinstance(system, Recursion) or is_bare_matrix(system) else as_model(system)
     model = given if isinstance(given, Recursion) else as_system_or_matrix(given)
-    dt = model.dt
+    dt, u = model.dt, in_own_time(u, system)
     if hold is not None and one_of(hold, ("zero", "linear"), "hold") and dt is not None:
         raise LsscValueError(
             "hold says how an input runs between samples; a discrete model has none."
