@@ -156,7 +156,10 @@ def _transpose_given(P: ImmutableMatrix) -> Iterator[ImmutableMatrix]:
 class _Link(Table):
     def __init__(self, first: Any, second: Any, digits: int) -> None:
         first, second = as_system_or_matrix(first), as_system_or_matrix(second)
-        P, known = coordinates.similarity(first, second), parameters(first) | parameters(second)
+        P, known = (
+            coordinates.similarity(first, second, tol=0),
+            parameters(first) | parameters(second),
+        )
         advice = "Changing the first model's state by x = P x̂ must give the second model."
         super().__init__(P, digits, known=known, advice=advice, slips=LINK, problem=P)
         field, (A1, C1, A2, B2) = arrays_of(*exact(first)[::2], *exact(second)[:2])

@@ -32,12 +32,15 @@ def hold_errors(A: Array, B: Array, T: float, digits: int) -> tuple[Array, Array
     return bound(W), bound(areas[:, None] * (W @ B))
 
 
-def is_within(given: Array, truth: Array, bound: Array, digits: int) -> Array:
-    """Say which entries are off by no more than the bound, nor than their own figures suggest."""
+def is_within(given: Array, truth: Array, bound: Array, digits: int, is_tight: bool) -> Array:
+    """Say which entries are off by no more than the bound, nor than their own figures suggest.
+
+    The bound is tight for a triangular A. For a full one it would excuse real mistakes.
+    """
     place = np.zeros(given.shape)
     for step in 10.0 ** np.arange(-digits - 2, 3 - digits):
         place[np.abs((given.real / step + 0.5) % 1 - 0.5) < 1e-6] = step
     size = leeway(digits) * np.abs(truth)
-    allowed = np.clip(_LAST_PLACES * place, _FINE * size, _COARSE * size)
+    allowed = np.clip(_LAST_PLACES * place * is_tight, _FINE * size, _COARSE * size)
     result: Array = np.abs(given - truth) <= np.minimum(allowed, bound)
     return result

@@ -61,6 +61,8 @@ _FUNCTIONS: dict[str, Callable[..., Near]] = {
     "re": lambda x: Near(mp.re(x.value), x.slack.real),
     "im": lambda x: Near(mp.im(x.value), x.slack.imag),
     "Abs": lambda x: Near(abs(x.value), abs(x.slack)),
+    "ceiling": lambda x: Near(mp.ceil(x.value)),
+    "floor": lambda x: Near(mp.floor(x.value)),
     "sign": lambda x: Near(mp.sign(x.value)),
     "arg": _angle,
     "atan2": lambda y, x: _angle(x + J * y),

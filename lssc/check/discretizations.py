@@ -13,6 +13,7 @@ from lssc.algebra.reading import Reader
 from lssc.check.answers import check
 from lssc.check.cancellation import hold_errors, is_within
 from lssc.check.equivalence import Target, numbers_of, same_entries
+from lssc.check.forms import is_triangular
 from lssc.check.hidden_modes import is_rounded_copy
 from lssc.check.model_answers import ModelTask
 from lssc.check.precision import (
@@ -31,7 +32,7 @@ from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscError
 from lssc.models.state_space import StateSpace, exact, from_tables
 from lssc.theory.coordinates import similarity
-from lssc.theory.discretizing import discretize
+from lssc.theory.discretizing import discretize, read_method
 from lssc.theory.realizing import as_state_space
 from lssc.theory.recovery import as_model
 
@@ -132,7 +133,7 @@ def _is_equivalent(answer: StateSpace, target: Target, same: list[bool]) -> bool
     if target.minimal.order == target.system.order:
         return target.is_met_by(answer)
     with suppress(LsscError):
-        similarity(target.system, answer)
+        similarity(target.system, answer, tol=0)
         return True
     # Where B or C is unchanged, almost any slip in a hidden mode's coupling is some other basis.
     if target.symbols or same[1] or same[2]:
@@ -159,7 +160,7 @@ class _Discretization(ModelTask):
 
     def __init__(self, system: Any, T: Any, method: str, same_state: bool, digits: int) -> None:
         self.model, self.same_state, self.digits = as_model(system), same_state, read_digits(digits)
-        self.problem = Sampling(as_state_space(self.model), T, method)
+        self.problem = Sampling(as_state_space(self.model), T, read_method(method))
         self.target = Target(self.problem.truth, self.digits)
         self.kept = exact(self.problem.system)[2:]
 
@@ -177,7 +178,7 @@ class _Discretization(ModelTask):
         if leeway(self.digits) and self.problem.method == "zoh" and i < 2 and mine:
             A, B, *_ = numbers_of(self.problem.system, {})
             bound = hold_errors(A, B, float(self.problem.period), self.digits)[i]
-            same |= is_within(given, wanted, bound, self.digits)
+            same |= is_within(given, wanted, bound, self.digits, is_triangular(A))
         return list(map(int, np.flatnonzero(~same)))
 
     def judge(self, given: StateSpace) -> Verdict:

@@ -24,6 +24,10 @@ def cleaned(matrix: Array) -> Array:
     return np.where(np.abs(matrix) <= NOISE * np.abs(matrix).max(initial=0.0), 0, matrix)
 
 
+def is_triangular(A: Array) -> bool:
+    return not (np.triu(A, 1).any() and np.tril(A, -1).any())
+
+
 def has_layout(model: list[Array], layout: str) -> bool:
     """Say whether the ones and zeros of a companion form are in place."""
     A, B, C, _ = model

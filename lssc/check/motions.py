@@ -15,12 +15,15 @@ from lssc.check.tables import Table
 from lssc.check.transfers import parameters
 from lssc.check.verdict import Verdict
 from lssc.errors import LsscError, LsscValueError
+from lssc.models.equations import Equation
 from lssc.models.state_space import StateSpace
 from lssc.models.time_base import time_variable
 from lssc.theory import initial_states, responses, solving, transition
 from lssc.theory.building import equation as as_equation
 from lssc.theory.conditions import read_conditions
+from lssc.theory.inputs import in_own_time
 from lssc.theory.realizing import as_state_space, as_system_or_matrix
+from lssc.theory.recovery import as_model
 from lssc.theory.simulation import simulate
 
 
@@ -99,6 +102,8 @@ def response(
     >>> response([0, 1.264, 1.729], plant, "step", x0=1, t=[0, 0.5, 1]).slip
     'initial-state-forgotten'
     """
+    system = as_model(system) if isinstance(system, str) and "=" in system else system
+    letter, u = system.index if isinstance(system, Equation) else "", in_own_time(u, system)
     system, signal = as_system_or_matrix(system), one_of(signal, ("y", "x"), "signal")
     time = time_variable(system.dt)
     advice = "Check its first value, and that it satisfies the model's equations."
@@ -119,6 +124,7 @@ def response(
         "slips": motion_slips.RESPONSE,
         "problem": problem,
         "start": found.start,
+        "letter": letter,
     }
     if t is None:
         return _Response(truth, digits, time, **options).mark(answer)
@@ -152,6 +158,7 @@ def solve(
         slips=motion_slips.SOLUTION,
         problem=Solving(equation, u, initial, at, S(truth)),
         start=read_conditions(initial, equation.output, discrete, at).time,
+        letter=equation.index,
     ).mark(answer)
 
 

@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -112,7 +112,7 @@ def figures(value: Expr) -> int:
     return max((count for count in numbers if 1 < count < EXACT), default=EXACT)
 
 
-def points(symbols: Iterable[Symbol]) -> list[Point]:
+def points(symbols: Iterable[Symbol], whole: Collection[Symbol] = ()) -> list[Point]:
     """Return unremarkable values for the parameters, the same on every run."""
     symbols = list(symbols)
 
@@ -120,7 +120,7 @@ def points(symbols: Iterable[Symbol]) -> list[Point]:
         seed = zlib.crc32(f"{draw}:{symbol.name}:{draw}".encode())
         size = (
             Rational(2 + seed % 7)
-            if symbol.is_integer
+            if symbol.is_integer or symbol in whole
             else Rational(300 + seed % 641, 997) * (1 + draw)
         )
         return -size if symbol.is_nonpositive else size

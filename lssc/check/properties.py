@@ -1,7 +1,7 @@
 """Checking stability, given in words, and the ranks of controllability and observability."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from difflib import get_close_matches
 from typing import Any
 
@@ -22,6 +22,7 @@ from lssc.models.state_space import StateSpace, exact, from_tables
 from lssc.theory import stable_region, structure
 from lssc.theory.realizing import as_state_space, as_system_or_matrix
 from lssc.theory.reduction import minimal_state_space
+from lssc.theory.rounding import SPLIT
 
 _STABLE, _MARGINAL, _UNSTABLE = "asymptotically stable", "marginally stable", "unstable"
 _FILLERS = {"it", "the", "system", "model", "is", "s", "sampled", "discrete", "only", "so"}
@@ -50,6 +51,14 @@ _WORDS = {
 }
 _LONGEST = 300
 _KINDS = {"internal": {"internally", "internal"}, "bibo": {"bibo", "input", "output"}}
+
+
+def _settled(test: Callable[..., Any], system: StateSpace, tol: Any) -> Any:
+    """Return a verdict on a model, taking for rounding error what its last digits would decide."""
+    found = test(system, tol=tol)
+    if tol is not None or not found.borderline:
+        return found
+    return test(system, tol=SPLIT * max(np.abs(system.to_numpy()[0]).max(), 1))
 
 
 def _word(found: stable_region.Stability, kind: str) -> str:
@@ -90,9 +99,9 @@ def _wrong_region(problem: Problem) -> Iterator[str]:
 class _Stability(Task):
     slips = SLIPS
 
-    def __init__(self, model: Any, kind: str) -> None:
+    def __init__(self, model: Any, kind: str, tol: Any) -> None:
         self.kind, self.system = one_of(kind, _WORDS, "kind"), as_system_or_matrix(model)
-        self.truth = _word(stable_region.stability(self.system), kind)
+        self.truth = _word(_settled(stable_region.stability, self.system, tol), kind)
         self.problem = self.system, kind
         if self.truth == "undecided":
             raise LsscValueError("Stability depends on the parameters: give them values.")
@@ -140,7 +149,9 @@ class _Stability(Task):
 
 
 @check
-def stability(answer: Any, model: Any, *, kind: str = "internal", digits: int = DIGITS) -> Verdict:
+def stability(
+    answer: Any, model: Any, *, kind: str = "internal", tol: Any = None, digits: int = DIGITS
+) -> Verdict:
     """Check a statement of stability.
 
     Parameters
@@ -148,6 +159,8 @@ def stability(answer: Any, model: Any, *, kind: str = "internal", digits: int = 
     answer
         "asymptotically stable" (or just "stable"), "marginally stable" or "unstable". With
         kind="bibo", "stable" or "unstable", or True or False.
+    tol
+        As for `lssc.stability`. Without it, rounding errors in the model's floats do not count.
 
     Examples
     --------
@@ -155,7 +168,7 @@ def stability(answer: Any, model: Any, *, kind: str = "internal", digits: int = 
     (Right., Right.)
     """
     read_digits(digits)
-    return _Stability(model, kind).mark(answer)
+    return _Stability(model, kind, tol).mark(answer)
 
 
 class _Rank(Task):
@@ -180,7 +193,7 @@ class _Rank(Task):
 
 
 @check
-def controllability(answer: Any, system: Any, *, digits: int = DIGITS) -> Verdict:
+def controllability(answer: Any, system: Any, *, tol: Any = None, digits: int = DIGITS) -> Verdict:
     """Check the rank of the controllability matrix.
 
     Examples
@@ -189,11 +202,13 @@ def controllability(answer: Any, system: Any, *, digits: int = DIGITS) -> Verdic
     Right.
     """
     system, _ = as_state_space(system), read_digits(digits)
-    return _Rank(system, structure.controllability(system), "[B, AB, …]").mark(answer)
+    return _Rank(system, _settled(structure.controllability, system, tol), "[B, AB, …]").mark(
+        answer
+    )
 
 
 @check
-def observability(answer: Any, system: Any, *, digits: int = DIGITS) -> Verdict:
+def observability(answer: Any, system: Any, *, tol: Any = None, digits: int = DIGITS) -> Verdict:
     """Check the rank of the observability matrix.
 
     Examples
@@ -202,4 +217,4 @@ def observability(answer: Any, system: Any, *, digits: int = DIGITS) -> Verdict:
     Right.
     """
     system, _ = as_state_space(system), read_digits(digits)
-    return _Rank(system, structure.observability(system), "[C; CA; …]").mark(answer)
+    return _Rank(system, _settled(structure.observability, system, tol), "[C; CA; …]").mark(answer)

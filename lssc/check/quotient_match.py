@@ -16,7 +16,7 @@ from lssc.check import quotients as q
 from lssc.check.constants import Constants
 from lssc.check.mode_match import Fault
 from lssc.check.near import ONE, ZERO, Near, agrees, largest
-from lssc.check.precision import Point, leeway, spill, unit
+from lssc.check.precision import NOISE, Point, leeway, spill, unit
 from lssc.check.quotients import Factors, Fraction, Poly
 from lssc.theory.inversion import delayed_ratios, split_delays
 
@@ -63,7 +63,8 @@ def _same(given: Poly, truth: Poly, digits: int, scale: float = 0, floor: float 
     pairs = zip(q.padded(given, length), q.padded(truth, length), strict=True)
     zero = max(floor, leeway(digits) * scale / 20)
     return all(
-        agrees(a, b, digits, scale, spill(abs(b), scale, digits) if b else zero) for a, b in pairs
+        agrees(a, b, digits, scale, spill(abs(b), scale, digits) if abs(b) > floor else zero)
+        for a, b in pairs
     )
 
 
@@ -198,7 +199,8 @@ def _sum_fault(given: list[Fraction], truth: Part, digits: int) -> Fault | None:
             return _POLES
         powers &= all(len(residues) == power for _, residues in own)
         scale, mine = largest(c for p in theirs for c in p), [[]] * (highest - power) + mine
-        right &= all(_same(a, b, digits, scale) for a, b in zip(mine, theirs, strict=True))
+        pairs = zip(mine, theirs, strict=True)
+        right &= all(_same(a, b, digits, scale, NOISE / 10 * scale) for a, b in pairs)
     if poles or not right:
         return _TOO_FEW if poles else _RESIDUES if powers else _POWERS
     wanted = q.divided(truth.num, truth.den)[0]

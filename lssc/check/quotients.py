@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sympy import Expr, Symbol, exp
 
 from lssc.algebra.symbols import s
-from lssc.check.constants import Constants
+from lssc.check.constants import Constants, whole
 from lssc.check.near import ONE, ZERO, Near, total
 from lssc.errors import LsscValueError
 
@@ -191,6 +191,9 @@ class _Expander:
             return reduce(self.product, map(self.read, part.args))
         if part.is_Pow and part.exp.is_Integer:
             return self.power(self.read(part.base), int(part.exp))
+        if part.is_Pow and part.exp.free_symbols and not part.exp.has(self.variable):
+            if (count := whole(self.constants(part.exp))) is not None:
+                return self.power(self.read(part.base), count)
         if isinstance(part, exp) and self.variable == s:
             return self.delay(part.args[0])
         raise self.outside()

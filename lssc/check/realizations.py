@@ -11,7 +11,7 @@ from lssc.algebra.field import Array
 from lssc.algebra.reading import one_of
 from lssc.check.answers import check
 from lssc.check.equivalence import Target, numbers_of, right_parts
-from lssc.check.forms import ONES, cascade_sections, has_form, has_ones, read_ones
+from lssc.check.forms import ONES, cascade_sections, has_form, has_ones, is_triangular, read_ones
 from lssc.check.model_answers import ModelTask
 from lssc.check.precision import (
     DIGITS,
@@ -24,7 +24,7 @@ from lssc.check.precision import (
     without_dust,
 )
 from lssc.check.realization_slips import SLIPS, Realizing
-from lssc.check.rounding import sample_points, values_at
+from lssc.check.rounding import sample_points, sensitivity, values_at
 from lssc.check.slips import Slip
 from lssc.check.tasks import Completion
 from lssc.check.verdict import RIGHT, Verdict, wrong
@@ -36,6 +36,7 @@ from lssc.theory.recovery import as_transfer
 
 WRONG_FORM = 0.5
 _MOST_SIGNS = 50
+_MOST_SPREAD = 4
 _POLES, _NUMERATOR, _FEEDTHROUGH = 0.4, 0.3, 0.1
 
 TOO_SENSITIVE = (
@@ -221,7 +222,9 @@ class _Realization(ModelTask):
         with with_leeway(NEARLY):
             share = leeway(self.digits)
         at = sample_points(target.poles(target.points[0]), model[0])
-        alike = np.allclose(values_at(model, at), values_at(truths[0], at), rtol=share, atol=0)
+        wanted = values_at(truths[0], at)
+        allowed = share * np.minimum(sensitivity(model, at), _MOST_SPREAD * np.abs(wanted).max())
+        alike = bool((np.abs(values_at(model, at) - wanted) <= allowed).all())
         alike = alike or all(right_parts(model, truths, share))
         return alike and not self._form_fault(given) and not _sign_hint(given, model, target)
 
@@ -237,7 +240,7 @@ class _Realization(ModelTask):
             found = ([places(*x) for x in enumerate(matrices)] for matrices in self.references())
             return min(found, key=lambda lists: sum(map(len, lists)))
         A, poles, strays = model[0], self.target.poles(point), []
-        if self.form and not (np.triu(A, 1).any() and np.tril(A, -1).any()):
+        if self.form and is_triangular(A):
             is_pole = np.isclose(A.diagonal()[:, None], poles, rtol=0.01, atol=1e-4).any(axis=1)
             strays = [int(i) * (len(A) + 1) for i in np.flatnonzero(~is_pole)]
         return [strays, [], [], places(3, exact(self.target.system)[3])]

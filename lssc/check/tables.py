@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from sympy import Expr, ImmutableMatrix, S, Symbol
+from sympy import Expr, ImmutableMatrix, Pow, S, Symbol
 
-from lssc.algebra.symbols import symbols_of
+from lssc.algebra.symbols import k, symbols_of, z
 from lssc.check.answers import read_cells, rejected, unreadable_pieces
 from lssc.check.formulas import Entry, entry_for
 from lssc.check.mode_match import Fault
@@ -16,6 +16,7 @@ from lssc.check.slips import Slips
 from lssc.check.tasks import CLOSE, Completion, Task
 from lssc.check.typeset import Shown
 from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
+from lssc.theory.gates import SWITCHES
 
 _MOST_NAMED = 4
 _MOST_PIECES = 36
@@ -69,11 +70,16 @@ class Table(Task):
         self.slips = slips or self.slips
         self.shape, self.known = self.truth.shape, set(known)
         self.known = self.parameters()
-        self.points = points(self.known)
+        self.points = points(self.known, whole=self._delays())
         self.entries = self.prepared(self.truth)
 
     def parameters(self) -> set[Symbol]:
         return (symbols_of(self.truth.flat()) | self.known) - {self.variable}
+
+    def _delays(self) -> set[Symbol]:
+        """Return the parameters that count samples."""
+        powers = (x.exp for x in self.truth.atoms(Pow) if x.base == z)
+        return symbols_of([*powers, *(x for x in self.truth.atoms(*SWITCHES) if x.has(k))])
 
     def cells(self, answer: Any) -> list[list[Expr]]:
         return read_cells(

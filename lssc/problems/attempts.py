@@ -14,24 +14,27 @@ from lssc.algebra.reading import nested
 from lssc.check.answers import FAILURES, Rejected, quiet
 from lssc.check.precision import at_point, points
 from lssc.check.substance import meanings
+from lssc.check.verdict import Verdict
 from lssc.models.state_space import StateSpace, entries, exact, from_tables
 from lssc.models.transfer import TransferFunction
 from lssc.problems.results import read_like
 
-_MOST_SIGNS = 24
+_MOST_ENTRIES = 16
 _ALIKE = 0.02
-_SHARE = 0.5
+_CREDIT = 0.3
 
 
-def with_a_sign_miscopied(datum: Any) -> Iterator[Any]:
-    """Yield a model or a matrix with the sign of each entry changed, then of A's diagonal."""
+def miscopies(datum: Any) -> Iterator[Any]:
+    """Yield a model or a matrix with one entry negated or one out, or with A's diagonal negated."""
     tables = list(exact(datum)) if isinstance(datum, StateSpace) else [datum]
-    if not isinstance(tables[0], MatrixBase) or sum(map(len, tables)) > _MOST_SIGNS:
+    if not isinstance(tables[0], MatrixBase) or sum(map(len, tables)) > _MOST_ENTRIES:
         return
-    slips = [(i, [j]) for i, m in enumerate(tables) for j in range(len(m)) if m[j] != 0]
-    diagonal = list(range(0, len(tables[0]), tables[0].cols + 1))
-    for i, places in [*slips, (0, diagonal)]:
-        values = [-x if j in places else x for j, x in enumerate(tables[i].flat())]
+    places = [(i, j, x) for i, table in enumerate(tables) for j, x in enumerate(table.flat()) if x]
+    slips = [(i, {j: -x}) for i, j, x in places]
+    slips.append((0, {j: -x for i, j, x in places if not (i or j % (tables[0].cols + 1))}))
+    slips += [(i, {j: x + step}) for i, j, x in places for step in (1, -1)]
+    for i, wrong in slips:
+        values = [wrong.get(j, x) for j, x in enumerate(tables[i].flat())]
         changed = [*tables[:i], ImmutableMatrix(*tables[i].shape, values), *tables[i + 1 :]]
         is_model = isinstance(datum, StateSpace)
         yield from_tables(changed, datum.dt, datum.decimal) if is_model else changed[0]
@@ -63,17 +66,22 @@ def _agreement(own: Any, truth: Any) -> tuple[float, bool]:
     return float(sizes.mean()), np.allclose(a, b, rtol=_ALIKE, atol=0)
 
 
-def is_attempt(answer: Any, truth: Any, miscopied: Iterable[Any]) -> bool:
-    """Say whether half of an answer's numbers are right but for sign, or it solves miscopied data.
+def is_attempt(answer: Any, verdict: Verdict, truth: Any, miscopied: Iterable[Any]) -> bool:
+    """Say whether an answer is what a slip or two would make of the truth.
 
-    miscopied yields the results for such data.
+    miscopied yields the results for data that were copied wrongly.
     """
+    # A model earns credit for its simplest matrix, which many variants share.
+    is_model = isinstance(truth, StateSpace)
+    if verdict or verdict.slip or (verdict.score >= _CREDIT and not is_model):
+        return True
     owns = []
     for own in meanings(answer, truth):
         with suppress(Rejected, *FAILURES), quiet():
             owns.append(read_like(own, truth))
     with suppress(*FAILURES), quiet():
-        if any(_agreement(own, truth)[0] >= _SHARE for own in owns):
+        share = max((_agreement(own, truth)[0] for own in owns), default=0)
+        if share > 0.5 or (share == 0.5 and not is_model):
             return True
         return bool(owns) and any(_agreement(own, x)[1] for x in miscopied for own in owns)
     return False

@@ -22,7 +22,7 @@ from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.display.derivations import explain
 from lssc.errors import LsscError, LsscValueError
 from lssc.models.transfer import TransferFunction
-from lssc.problems.attempts import is_attempt, is_copy, with_a_sign_miscopied
+from lssc.problems.attempts import is_attempt, is_copy, miscopies
 from lssc.problems.blanks import same_word
 from lssc.problems.results import as_answer, read_like, shared_out, spoiled
 from lssc.problems.statements import answer_line, filled
@@ -32,8 +32,6 @@ Check = Callable[..., Verdict]
 
 _CHECK_NAMES = {"realize": "realization", "discretize": "discretization", "diagonalize": "jordan"}
 _FOR_THE_CHECK = ("cancelled", "kind", "minimal", "ones", "same_state", "signal")
-_ATTEMPTED = 0.3
-"""The credit from which a wrong answer is surely an attempt at the student's own question."""
 
 
 class Marked(ABC):
@@ -220,18 +218,15 @@ class Part(Marked):
         return tuple(x._replace(name=own[x.name[:1]]) for x in pieces if x.name[:1] in own)
 
     def _is_attempt(self, answers: Answers, digits: int) -> bool:
-        """Say whether the answer is right, or is what a slip or two would make of the question."""
         verdict, answer = self.check(answers, digits), self._answer(answers)
-        if verdict.slip or verdict.score >= _ATTEMPTED:
-            return True
-        return not is_copy(answer, self._data) and is_attempt(
-            answer, self._result, self._miscopied()
-        )
+        if not verdict and is_copy(answer, self._data):
+            return False
+        return is_attempt(answer, verdict, self._result, self._miscopied())
 
     def _miscopied(self) -> Iterator[Any]:
-        """Yield the result for each way of copying a sign of the data wrongly."""
+        """Yield the result for each likely slip in copying the data."""
         for i, datum in enumerate(self._arguments if self._is_computed else ()):
-            for changed in with_a_sign_miscopied(datum):
+            for changed in miscopies(datum):
                 other = copy(self)
                 other._arguments = (*self._arguments[:i], changed, *self._arguments[i + 1 :])
                 with suppress(LsscError):

@@ -34,6 +34,7 @@ def test_either_convention_for_tustins_state_is_right():
     M = np.linalg.inv(np.eye(2) - A * T / 2)
     balanced = M @ (np.eye(2) + A * T / 2), M @ B * T**0.5, T**0.5 * C @ M, C @ M @ B * T / 2
     assert discretization(balanced, PLANT, T, "tustin")
+    assert discretization(balanced, PLANT, T, "bilinear")
 
 
 def test_a_symbolic_period():

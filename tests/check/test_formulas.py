@@ -193,6 +193,30 @@ def test_large_later_samples_hide_no_early_error():
     assert not check.inverse_z_transform([1, *samples[:-1]], "1/(z - 10)", terms=20)
 
 
+@pytest.mark.parametrize(
+    ("f", "right", "wrong"),
+    [
+        ("step(k - m)", "z^(-m) z/(z - 1)", "z^(-m)/(z - 1)"),
+        ("a^(k - m) step(k - m)", "z^(1 - m)/(z - a)", "z^(1 - m)/(z - a)/a^m"),
+        ("a^k step(k - m)", "(a/z)^m/(1 - a/z)", "z^-m/(1 - a/z)"),
+        ("delta(k - m) - delta(k - 2m)", "1/z^m - 1/z^(2m)", "1/z^m - 1/z^(m + 2)"),
+    ],
+)
+def test_a_symbolic_delay(f, right, wrong):
+    assert check.z_transform(right, f)
+    assert not check.z_transform(wrong, f)
+
+
+@pytest.mark.parametrize("letter", "nmi")
+def test_an_answer_may_use_the_letter_of_its_equation(letter):
+    equation, u = f"y({letter}+1) = a y({letter}) + x({letter})", f"2^{letter}"
+    for index in (letter, "k"):
+        answer = f"(2^{index} - a^{index})/(2 - a)"
+        assert check.solve(answer, equation, u, {"y(0)": 0})
+        assert check.response(answer, equation, u)
+        assert not check.solve(answer.replace("2^", "3^"), equation, u, {"y(0)": 0})
+
+
 def test_a_later_start():
     assert check.response("1 - e^(2 - t)", "1/(s + 1)", start=2)
     assert not check.response("1 - e^(-t)", "1/(s + 1)", start=2)

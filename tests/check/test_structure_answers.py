@@ -125,6 +125,16 @@ def test_credit_is_by_value():
     assert check.jordan((np.diag([-1, -2]), np.eye(2)), A).score == 0.5
 
 
+def test_no_mark_hangs_on_the_last_digits_of_a_model():
+    cos, sin = np.cos(0.3), np.sin(0.3)
+    Q = np.array([[cos, sin], [-sin, cos]])
+    turn = lssc.ss(Q, [0, 1], [1, 0], dt=1)
+    hidden = lssc.ss(Q.T @ np.diag([-1, -2]) @ Q, Q.T @ [1, 0], [1, 0])
+    assert check.stability("marginally stable", turn)
+    assert check.controllability(1, hidden)
+    assert check.controllability(2, hidden, tol=0)
+
+
 def test_the_two_kinds_of_stability():
     hidden = "(s - 1)/((s - 1)(s + 2))"
     assert check.stability("unstable", hidden)

@@ -290,7 +290,7 @@ def test_a_real_attempt_is_followed_through(name):
 
 @pytest.mark.parametrize("name", FOLLOWED)
 def test_an_invented_a_copied_or_a_classmates_answer_earns_little(name):
-    questions = variants(name, 25)
+    questions = variants(name, 50 if name == "euler-stability" else 25)
     invented = {
         "pulse-transfer-function": [2 * z / (z - sp.Rational(1, 7)) ** 2],
         "matrix-exponential": [sp.Matrix([[1, t * sp.exp(-7 * t)], [0, 4]])],

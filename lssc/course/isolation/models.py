@@ -21,10 +21,10 @@ from lssc.theory.structure import RankTest
 _RESULTS: dict[type, tuple[str, ...]] = {
     Eigenspace: ("value", "blocks", "right", "left", "generalized", "decimal"),
     PartialFractions: ("direct", "terms", "expr", "decimal"),
-    RankTest: ("matrix", "rank", "full", "hidden_modes", "decimal"),
+    RankTest: ("matrix", "rank", "full", "hidden_modes", "decimal", "borderline"),
     Response: ("y", "x", "system", "start", "decimal"),
     Run: ("t", "u", "x", "y", "dt", "hold"),
-    Stability: ("internal", "bibo", "conditions", "decimal"),
+    Stability: ("internal", "bibo", "conditions", "decimal", "borderline"),
 }
 _FOREIGN = {
     "scipy.StateSpace": ("A", "B", "C", "D"),
