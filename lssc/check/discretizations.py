@@ -25,7 +25,8 @@ from lssc.check.precision import (
     read_digits,
     same_matrix,
 )
-from lssc.check.realizations import TOO_SENSITIVE, part_by_part
+from lssc.check.realization_hints import part_by_part
+from lssc.check.realizations import TOO_SENSITIVE
 from lssc.check.slips import Slips
 from lssc.check.tables import as_matrix
 from lssc.check.verdict import RIGHT, Verdict, wrong

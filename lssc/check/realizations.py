@@ -10,21 +10,19 @@ from sympy import ImmutableMatrix
 from lssc.algebra.field import Array
 from lssc.algebra.reading import one_of
 from lssc.check.answers import check
-from lssc.check.equivalence import Target, numbers_of, right_parts
+from lssc.check.equivalence import Target, numbers_of
 from lssc.check.forms import ONES, cascade_sections, has_form, has_ones, is_triangular, read_ones
 from lssc.check.model_answers import ModelTask
 from lssc.check.precision import (
     DIGITS,
-    NEARLY,
     at_point,
     close,
     leeway,
     read_digits,
-    with_leeway,
     without_dust,
 )
+from lssc.check.realization_hints import diagnosis, is_nearly
 from lssc.check.realization_slips import SLIPS, Realizing
-from lssc.check.rounding import sample_points, sensitivity, values_at
 from lssc.check.slips import Slip
 from lssc.check.tasks import Completion
 from lssc.check.verdict import RIGHT, Verdict, wrong
@@ -35,9 +33,6 @@ from lssc.theory.realizing import FORMS, as_state_space, realize
 from lssc.theory.recovery import as_transfer
 
 WRONG_FORM = 0.5
-_MOST_SIGNS = 50
-_MOST_SPREAD = 4
-_POLES, _NUMERATOR, _FEEDTHROUGH = 0.4, 0.3, 0.1
 
 TOO_SENSITIVE = (
     "In this basis the rounding of the entries changes the transfer function too much to confirm "
@@ -53,68 +48,6 @@ _PATTERNS = {
     "cascade": "the states must form one chain of sections, each driven by the output of the one "
     "before it alone, with a real pole in a section of first order",
 }
-
-
-def part_by_part(model: list[Array], target: Target) -> tuple[float, str]:
-    """Return the credit for a wrong transfer function, and the property that fails."""
-    truths = (numbers_of(x, target.points[0]) for x in (target.system, target.minimal))
-    poles, numerator, feedthrough = right_parts(model, truths)
-    score = (
-        _POLES * poles + _NUMERATOR * numerator + _FEEDTHROUGH * feedthrough * (poles or numerator)
-    )
-    if len(model[0]) < target.minimal.order:
-        hint = "The model has too few states: " + (
-            "each pole needs one, however fast or weak it is."
-            if target.system.shape == (1, 1)
-            else "a pole needs at least as many as the rank of its residue matrix."
-        )
-    elif poles and numerator and feedthrough:
-        hint = "The transfer function is nearly the right one. Check the smallest entries."
-    elif not poles and len(model[0]) > target.system.order:
-        hint = (
-            "The model has more states than G has poles, and does not have its transfer function."
-        )
-    elif not poles and target.minimal.order:
-        hint = "The eigenvalues of A are not the right poles: check its characteristic polynomial."
-    elif numerator or not target.minimal.order:
-        hint = "A, B and C are right, but D, the gain at high frequency, is not."
-    else:
-        hint = "The poles are right, but B and C do not give the right zeros and gain."
-        hint += "" if feedthrough else " D is wrong too."
-    return score, hint
-
-
-def _diagnosis(answer: StateSpace, target: Target) -> Verdict:
-    point = target.points[0]
-    model = numbers_of(answer, point)
-    score, hint = part_by_part(model, target)
-    if answer.shape == (1, 1) and target.G.order:
-        is_like = target.likeness(model)
-        slip = SLIPS.find(Realizing(target.G), lambda x: is_like(numbers_of(x, point)))
-        if slip is not None:
-            return wrong(slip.hint, score=score, slip=slip.name)
-    turned = from_tables((exact(answer)[0].T, *exact(answer)[1:]), answer.dt, decimal=False)
-    if not np.array_equal(model[0], model[0].T) and target.is_met_by(turned):
-        hint = "A is transposed, or it belongs to the dual of the form that B and C belong to."
-        return wrong(hint, score=score, slip="transposed-a")
-    return wrong(hint, _sign_hint(answer, model, target), score=score)
-
-
-def _sign_hint(answer: StateSpace, model: list[Array], target: Target) -> str:
-    """Say which matrix has an entry with the wrong sign, if that is all that is wrong."""
-    places = [(i, j) for i, matrix in enumerate(model) for j in np.flatnonzero(matrix)]
-    at = sample_points(target.poles(target.points[0]), model[0])
-    wanted, found = values_at(numbers_of(target.system, target.points[0]), at), set()
-    for i, j in places if len(places) <= _MOST_SIGNS else ():
-        turned = [matrix.copy() for matrix in model]
-        turned[i].flat[j] *= -1
-        with suppress(np.linalg.LinAlgError):
-            if np.allclose(values_at(turned, at), wanted, rtol=0.05):
-                tables = [m.as_mutable() for m in exact(answer)]
-                tables[i][int(j)] *= -1
-                mended = from_tables(map(ImmutableMatrix, tables), answer.dt, decimal=False)
-                found |= {"ABCD"[i]} if target.is_met_by(mended) else set()
-    return f"One entry of {' or '.join(sorted(found))} has the wrong sign." * bool(found)
 
 
 class _Realization(ModelTask):
@@ -217,16 +150,7 @@ class _Realization(ModelTask):
         return f"This is not the {form} form: {_PATTERNS.get(form, _PATTERNS['modal'])}.", None
 
     def is_close(self, given: StateSpace) -> bool:
-        model, target = self._numbers(given), self.target
-        truths = [numbers_of(x, target.points[0]) for x in (target.system, target.minimal)]
-        with with_leeway(NEARLY):
-            share = leeway(self.digits)
-        at = sample_points(target.poles(target.points[0]), model[0])
-        wanted = values_at(truths[0], at)
-        allowed = share * np.minimum(sensitivity(model, at), _MOST_SPREAD * np.abs(wanted).max())
-        alike = bool((np.abs(values_at(model, at) - wanted) <= allowed).all())
-        alike = alike or all(right_parts(model, truths, share))
-        return alike and not self._form_fault(given) and not _sign_hint(given, model, target)
+        return is_nearly(given, self.target) and not self._form_fault(given)
 
     def _wrong_entries(self, given: StateSpace) -> list[list[int]]:
         """Return the places of the wrong entries, as far as the form fixes any."""
@@ -253,7 +177,7 @@ class _Realization(ModelTask):
             )
         if met or met is None or leeway(self.digits):
             return RIGHT if met else wrong(TOO_SENSITIVE)
-        verdict = _diagnosis(given, self.target)
+        verdict = diagnosis(given, self.target)
         if not self._has_form(given):
             hint = f"The matrices also lack the pattern of the {self.form} form."
             verdict = wrong(

@@ -113,7 +113,7 @@ class FormatReport:
 
     def _repr_markdown_(self) -> str:
         head = "**Well-formed.** This does not say whether it is right. It was read as:"
-        head = head if self else "**Not ready to hand in.**"
+        head = head if self else "**Not ready to hand in.** A tick means readable, not right."
         return "\n\n".join([head, *(line.markdown() for line in self._lines)])
 
     def _ipython_display_(self) -> None:

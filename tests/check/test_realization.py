@@ -62,6 +62,13 @@ def test_every_form_is_recognised_exact_or_rounded(text):
     assert realization(lssc.realize(text, "modal", pairs="complex"), text, "modal")
 
 
+def test_the_side_of_a_jordan_blocks_one_counts_only_where_it_is_asked_for():
+    below = ([[-1, 0], [1, -1]], [1, 0], [3, 2])
+    assert realization(below, "(3s + 5)/(s + 1)^2", "jordan")
+    assert realization(below, "(3s + 5)/(s + 1)^2", "jordan", ones="below")
+    assert realization(below, "(3s + 5)/(s + 1)^2", "jordan", ones="above").slip == "ones-misplaced"
+
+
 def test_modes_may_come_in_any_order_and_scale():
     text = "(s + 5)/((s + 1)^2 (s^2 + 2s + 7))"
     P = sp.diag(2, -3, 5, 5).permute_cols([2, 1, 3, 0])
