@@ -20,6 +20,8 @@ _DECIMAL_COMMA = Doubt(
 _COMMA_IN_BRACKETS = Doubt(
     "Write decimals with a point, not a comma.", unusual=True, last_resort=True
 )
+_MIXED_NUMBER = Doubt("Write a mixed number as one fraction, and a list with commas.")
+_SLASHED_ROWS = Doubt("Put ; between the rows.", unusual=True, last_resort=True)
 _LOST_CARET = Doubt("Write an exponential with ^ and brackets, as in e^(-7t).")
 
 _NOTHING = re.compile(
@@ -34,14 +36,37 @@ _SPELLINGS = (
     (r"(?<![A-Za-z])E(?![A-Za-z]|[-+]?\d)", "e"),
     (r"(?<=[\d)]) ?x ?(?=[\d(\[])", "*"),
 )
+_LAYOUTS = (
+    (r"^([^|\n]*= *)? *\|(.*)\|[ \t]*$", r"\1\2"),
+    (r"\b[Rr]ow ?\d ?[:=]", ""),
+    (r",? ?\.\.\. ?(?=[)\]]$)", ""),
+    (r" \(?transposed?\)?$", "'"),
+    (r"(^|(?<== ))((the |a )?(\d\*\d )?(zero|null) matrix|0_\(?\d(\*\d)?\)?)$", "0"),
+    (r"(^|(?<== ))I_?(\d)$", r"eye(\2)"),
+)
 
 
 def _with_points(text: str) -> str:
     """Read 0,5 as a decimal, where no comma or point in the text tells against that."""
     if not re.search(r"\d,\d", text) or re.search(r"\.\d|,[^\d\s]|,\d+,\d|[^\d\])],\d", text):
         return text
-    doubt = _COMMA_IN_BRACKETS if re.search(r"[(\[]", text) else _DECIMAL_COMMA
-    return re.sub(r"(?<=\d),(?=\d)", ".", text) if choose(doubt) else text
+    is_usual = re.search(r"[(\[]", text) and not re.search(r"\d +-?\d", text)
+    if not choose(_COMMA_IN_BRACKETS if is_usual else _DECIMAL_COMMA):
+        return text
+    text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    return text.replace(";", ",") if re.search(r"\]; ?\[", text) else text
+
+
+def _laid_out(text: str) -> str:
+    """Turn the ways of drawing or describing a matrix into brackets and separators."""
+    for pattern, replacement in _LAYOUTS:
+        text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
+    text = text.replace("|", "," if re.search("[;\n]", text) else ";" if "[" in text else "|")
+    if re.search(r"\[.* //? ", text) and choose(_SLASHED_ROWS):
+        text = re.sub(" //? ", "; ", text)
+    if re.fullmatch(r"-?\d+ \d+/\d+", text) and choose(_MIXED_NUMBER):
+        text = re.sub(r"(\d+) (.*)", r"(\1 + \2)", text)
+    return text.strip()
 
 
 def _in_variable(text: str, variable: str, others: str) -> str:
@@ -86,14 +111,14 @@ def _gathered(members: list[tuple[str, str]]) -> str:
     return "[" + "; ".join(", ".join(row) for row in rows.values()) + "]"
 
 
-def _bracketed(text: str) -> str:
+def _bracketed(text: str, depth: int = 0) -> str:
     """Put square brackets round a list or a matrix that has round ones, or none."""
     found = words(text)
     if len(cut(text, ",;\n")) > 1 or (len(found) > 1 and all(map(NUMBER.fullmatch, found))):
         return f"[{text}]"
     core = re.sub(r"(?<=\))('|\^\(?T\)?)$", "", text)
-    if core.startswith("(") and is_enclosed(core) and not core.startswith("((("):
-        inner = _bracketed(core[1:-1].strip())
+    if core.startswith("(") and is_enclosed(core) and depth < 2:
+        inner = _bracketed(core[1:-1].strip(), depth + 1)
         return inner + "'" * (core != text) if inner[:1] + inner[-1:] == "[]" else text
     return text
 
@@ -117,7 +142,8 @@ def plain_answer(
     """
     text = _plain(text, variable, names, letter + OTHER_LETTERS.get(variable, ""))
     text, obeying = remarks.split_condition(remarks.without_remark(text), variable)
-    text = _with_points(remarks.without_remark(text))
+    text = remarks.with_definitions(remarks.without_remark(text))
+    text = _with_points(_laid_out(text))
     members = remarks.named_members(text)
     text = _gathered(members) if members else _bracketed(remarks.without_name(text))
     if text.lower() in _COUNTS:

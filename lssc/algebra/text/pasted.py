@@ -1,4 +1,4 @@
-"""The code and the printouts of MATLAB, NumPy, SymPy and python-control, as plain text."""
+"""The code and the printouts of MATLAB, NumPy, SymPy and their like, as plain text."""
 
 import re
 from collections.abc import Callable
@@ -18,6 +18,7 @@ _REWRITES = [
         (r"\.([*/^'])", r"\1"),
         (r"\.\.\.[ \t]*\n", " "),
         (r"@", "*"),
+        (r"\A\s*\{.*->.*", lambda rules: re.sub("[{}]", "", rules[0]).replace("->", "=")),
         (r"[⎡⎢⎣⎤⎥⎦]", " "),
         ("ℯ", "e"),
         ("ⅈ", "j"),
@@ -38,6 +39,8 @@ def _called(name: str, inside: str, variable: str) -> str:
     given = [x for x in cut(inside, ",") if not x.startswith("dtype")]
     if name in ("array", "asarray", "matrix", "Matrix", "ImmutableMatrix") and len(given) == 1:
         return given[0]
+    if name in ("col", "Vector", "vec", "transpose", "Transpose"):
+        return f"[{'; '.join(given)}]" if given[1:] else given[0] + "'"
     if re.fullmatch(r"S|sym|Integer|Float|Rational|Fraction|(float|int|complex)\d*", name):
         name = "Rational" if name == "Fraction" else name
         if len(given) == 1:

@@ -8,6 +8,7 @@ from lssc.algebra.text.readings import Doubt, choose
 from lssc.algebra.tokens import cut, is_enclosed, is_known_word, unreadable
 from lssc.errors import LsscError
 
+_MOST_DEFINITIONS, _MOST_USES = 3, 12
 _FROM_ONE = Doubt("Write k ≥ 0 if the formula holds at k = 0 too.", conventional=True)
 
 _INTRODUCTION = re.compile(
@@ -37,10 +38,14 @@ _FIRST_VALUE = re.compile(
 )
 _REMARK = re.compile(
     r"\((?P<inside>[^()]{1,200})\)$|(?:[,;] ?| )(?:-+>? |=> |→ )?(?=(?:because|since|so|which|hence"
-    r"|therefore|by|from|using|i\.e|to \d ?(?:s\.?f|sig|d\.?p|dec))\b).*|(?:[,;]| -+>?| →) ?"
+    r"|therefore|as|by|from|using|i\.e|to \d ?(?:s\.?f|sig|d\.?p|dec))\b).*|(?:[,;]| -+>?| →) ?"
     r"(?:not |fully |full |un)?(?:controllable|observable|stable|rank)$",
     re.DOTALL,
 )
+_CLAUSE = re.compile(
+    r"[,;] *(?!(?:and|for|valid|when|else|zero|with|where)\b)([a-z]{3,}) [a-z]{2,}\b.*"
+)
+_DEFINITION = re.compile(r"(?:,? \(?(?:with|where|for|and)|,) ([A-Za-z]\w?) ?= ?([^=,]{1,80}?)\)?$")
 _HEDGES = re.compile(r"\b(?:or|maybe|times|plus|minus|over|divided|squared|negative)\b")
 _TIMES = {"double": 2, "twice": 2, "repeated": 2, "triple": 3, "thrice": 3}
 _MULTIPLICITY = re.compile(
@@ -52,6 +57,11 @@ _MULTIPLICITY = re.compile(
 def without_remark(text: str) -> str:
     """Drop closing punctuation, and a remark in words that cannot change the value."""
     text = re.sub(r"(?:[,;!\s]|\.\.\.|(?<!\d)\.|\.$){1,12}$", "", text)
+    clause = _CLAUSE.search(text)
+    if clause and not (
+        is_known_word(clause[1]) or _HEDGES.search(clause[0]) or _MULTIPLICITY.search(text)
+    ):
+        text = text[: clause.start()]
     found = _REMARK.search(text)
     if found is None or not found.start() or _HEDGES.search(found[0]):
         return text
@@ -61,6 +71,23 @@ def without_remark(text: str) -> str:
         if not spaced or all(map(is_known_word, words)) or _MULTIPLICITY.search(text):
             return text
     return text[: found.start()].rstrip(" ,;")
+
+
+def with_definitions(text: str) -> str:
+    """Put in the values that follow a formula.
+
+    Examples
+    --------
+    >>> with_definitions("z/(z - a), where a = e^(-T) and T = 0.1")
+    'z/(z - (e^(-(0.1))))'
+    """
+    for _ in range(_MOST_DEFINITIONS * bool(re.search(r"\b(?:with|where|for)\b", text))):
+        if (found := _DEFINITION.search(text)) is None or found[1] in "tk":
+            break
+        value = found[2] + ")" * (found[2].count("(") > found[2].count(")"))
+        name = rf"(?<![A-Za-z_]){found[1]}(?![A-Za-z_]|\w*\s*=)"
+        text = re.sub(name, f"({value})".replace("\\", ""), text[: found.start()], count=_MOST_USES)
+    return text
 
 
 def split_condition(text: str, variable: str) -> tuple[str, str]:
@@ -102,7 +129,7 @@ def without_name(text: str) -> str:
     >>> [without_name(x) for x in ("y(t) = 2t", "poles at -1, -2", "gain = 10/3 ≈ 3.3")]
     ['2t', '-1, -2', '10/3']
     """
-    *before, last = cut(re.sub(r":=|~=|==", "=", text), "=≈:")
+    *before, last = cut(re.sub(r":=|~=|==|[-=]>", "=", text), "=≈:→∈")
     if before and _NOT_A_NAME.fullmatch(before[0]):
         raise unreadable(text, f"it gives {before[0]}, and not the answer itself.")
     if before and "." in last and _is_rounding_of(last, before[-1]):

@@ -11,7 +11,8 @@ PROBLEMS = ["controllable-form", "matrix-exponential", "zero-order-hold", "step-
 CLASS = {
     "s083": (
         "controllable-form",
-        'A1 = """A =\n  0  1  0\n  0  0  1\n -8 -3 -6"""\nB1 = "[0 0 1]\';"\nC1 = "5, 1, 0"\nD1 = 0',
+        'A1 = """A =\n  0  1  0\n  0  0  1\n -8 -3 -6"""\n'
+        'B1 = "[0 0 1]\';"\nC1 = "5, 1, 0"\nD1 = 0',
         4,
     ),
     "s006": (
