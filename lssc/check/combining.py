@@ -71,6 +71,13 @@ def follow_through(
     >>> follow_through(poles, [0], given="1/(s^2 + 3s + 2)", own="1/s").correct
     False
     """
+    return carried_through(check, answer, given, own, may_be_easier=False)
+
+
+def carried_through(
+    check: Callable[[Any, Any], Verdict], answer: Any, given: Any, own: Any, *, may_be_easier: bool
+) -> Verdict:
+    """Follow an earlier answer through. One that a known slip explains may leave less to do."""
     with posed_tasks() as asked:
         verdict = check(answer, given)
     if verdict.correct:
@@ -78,7 +85,7 @@ def follow_through(
     for earlier in meanings(own, given):
         # The instructor's function was written for a sound earlier result, and may raise anything.
         with suppress(Exception), quiet():
-            if not is_as_substantial(earlier, given):
+            if not (may_be_easier or is_as_substantial(earlier, given)):
                 continue
             with posed_tasks() as followed:
                 second = check(answer, earlier)
@@ -87,6 +94,6 @@ def follow_through(
                 for a, b in zip(followed, asked, strict=False)
                 for mine, theirs in zip(a.effort(), b.effort(), strict=False)
             )
-            if second.correct and (not easier or is_equivalent(earlier, given)):
+            if second.correct and (may_be_easier or not easier or is_equivalent(earlier, given)):
                 return Verdict(True, 1.0, (_FOLLOWED,), None, second._shown)
     return verdict

@@ -26,13 +26,17 @@ from lssc.check.precision import (
     same_matrix,
 )
 from lssc.check.realization_hints import part_by_part
-from lssc.check.realizations import TOO_SENSITIVE
+from lssc.check.realizations import TOO_SENSITIVE, realization
 from lssc.check.slips import Slips
 from lssc.check.tables import as_matrix
+from lssc.check.values import value
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscError
+from lssc.models.importing import imported
 from lssc.models.state_space import StateSpace, exact, from_tables
+from lssc.models.transfer import TransferFunction
 from lssc.theory.coordinates import similarity
+from lssc.theory.dead_time import read_delayed
 from lssc.theory.discretizing import discretize, read_method
 from lssc.theory.realizing import as_state_space
 from lssc.theory.recovery import as_model
@@ -240,7 +244,7 @@ def discretization(
     """Check that (Ad, Bd, Cd, Dd) is the system sampled with period T.
 
     Any basis is right, unless same_state asks for that of the system. Cd and Dd may be left out
-    where the method keeps C and D.
+    where the method keeps C and D. For a transfer function, G(z) will do too.
 
     Examples
     --------
@@ -250,4 +254,9 @@ def discretization(
     >>> discretization((0.8, 0.1, 1, 0), plant, 0.1).slip
     'euler-for-zoh'
     """
+    is_delayed = read_delayed(Reader(), system) is not None
+    if is_delayed or isinstance(imported(answer) or answer, str | Expr | TransferFunction):
+        if isinstance(sampled := discretize(system, T, method), TransferFunction):
+            is_model = isinstance(answer, tuple | StateSpace)
+            return (realization if is_model else value)(answer, sampled, digits=digits)
     return _Discretization(system, T, method, same_state, digits).mark(answer)

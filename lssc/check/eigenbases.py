@@ -11,6 +11,7 @@ from lssc.algebra.field import Array
 from lssc.algebra.reading import nested
 from lssc.algebra.text.answers import plain_answer
 from lssc.check.answers import check, read_cells, rejected
+from lssc.check.borderline import settled
 from lssc.check.bounds import MOST_STATES, require_small
 from lssc.check.precision import DIGITS, Point, points, read_digits
 from lssc.check.slips import Slips
@@ -40,11 +41,11 @@ def is_matrix(value: Any) -> bool:
 class Spectral(Task):
     """A task about the eigenvalues and eigenvectors of A."""
 
-    def __init__(self, system: Any, digits: int) -> None:
+    def __init__(self, system: Any, tol: Any, digits: int) -> None:
         self.system, self.digits = as_system_or_matrix(system), read_digits(digits)
         if not self.system.order:
             raise LsscValueError("The model has no states, so it has no eigenvalues.")
-        self.spaces = eigenstructure.eigenvectors(self.system)
+        self.spaces: list[Eigenspace] = settled(eigenstructure.eigenvectors, self.system, tol)
         self.known: set[Symbol] = parameters(self.system)
         self.points, self.problem = points(self.known), self
 
@@ -171,7 +172,7 @@ class _Vectors(Spectral):
 
 
 @check
-def eigenvectors(answer: Any, system: Any, *, digits: int = DIGITS) -> Verdict:
+def eigenvectors(answer: Any, system: Any, *, tol: Any = None, digits: int = DIGITS) -> Verdict:
     """Check a full set of independent eigenvectors: a matrix of columns, or (values, vectors).
 
     Examples
@@ -181,4 +182,4 @@ def eigenvectors(answer: Any, system: Any, *, digits: int = DIGITS) -> Verdict:
     >>> eigenvectors(([-1, -2], [[1, -1], [1, -2]]), [[0, 1], [-2, -3]]).slip
     'transposed'
     """
-    return _Vectors(system, digits).mark(answer)
+    return _Vectors(system, tol, digits).mark(answer)

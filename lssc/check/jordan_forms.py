@@ -84,8 +84,8 @@ def _ideal_pair(block: Array, pole: complex) -> Array:
 class _Jordan(Spectral):
     slips = SLIPS
 
-    def __init__(self, system: Any, ones: str | None, digits: int) -> None:
-        super().__init__(system, digits)
+    def __init__(self, system: Any, ones: str | None, tol: Any, digits: int) -> None:
+        super().__init__(system, tol, digits)
         self.ones = read_ones(ones)
 
     def shown(self, given: tuple[Rows, Rows | None, StateSpace | None]) -> list[Shown]:
@@ -235,7 +235,9 @@ class _Jordan(Spectral):
 
 
 @check
-def jordan(answer: Any, system: Any, *, ones: str | None = None, digits: int = DIGITS) -> Verdict:
+def jordan(
+    answer: Any, system: Any, *, ones: str | None = None, tol: Any = None, digits: int = DIGITS
+) -> Verdict:
     """Check a Jordan form: J alone, or (J, P) with A·P = P·J.
 
     The blocks may be real or complex, in any order. Their ones may stand on either side of the
@@ -248,4 +250,4 @@ def jordan(answer: Any, system: Any, *, ones: str | None = None, digits: int = D
     >>> jordan([[-1, 0], [0, -1]], [[0, 1], [-1, -2]]).slip
     'jordan-link-missing'
     """
-    return _Jordan(system, ones, digits).mark(answer)
+    return _Jordan(system, ones, tol, digits).mark(answer)

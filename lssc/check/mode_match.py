@@ -1,10 +1,12 @@
 """Comparing two signals mode by mode, so that no mode is too weak or too fast to count."""
 
 from collections import defaultdict
+from contextlib import nullcontext
 from typing import NamedTuple
 
 from lssc.check.modes import Modes, Signal, collected
 from lssc.check.near import ZERO, Near, agrees, largest, total
+from lssc.check.precision import without_working
 
 
 class Fault(NamedTuple):
@@ -23,6 +25,12 @@ _IMPULSES = Fault("The formula is right apart from its impulses.", 0.6)
 _EARLY = Fault("The formula is right from some step on, but not at the first steps.", 0.6)
 
 
+def _is_rate(given: Near, truth: Near, digits: int, scale: float) -> bool:
+    # 0.9995ᵏ dies away and 1 does not, however near they are.
+    with without_working() if abs(truth) == 1 else nullcontext():
+        return agrees(given, truth, digits, scale)
+
+
 def _modes_fault(given: Modes, truth: Modes, digits: int) -> Fault | None:
     truth = [mode for mode in truth if not mode.amount.is_noise()]
     scale = largest(mode.amount for mode in truth)
@@ -30,7 +38,7 @@ def _modes_fault(given: Modes, truth: Modes, digits: int) -> Fault | None:
     stray = extra = False
     for mode in given:
         rate = min(rates, key=lambda x: abs(x.double - mode.rate.double), default=None)
-        if rate is not None and not agrees(mode.rate, rate, digits, largest(rates)):
+        if rate is not None and not _is_rate(mode.rate, rate, digits, largest(rates)):
             rate = None
         homes = (i for i, m in enumerate(truth) if rate is not None and m.rate.equals(rate))
         home = next((i for i in homes if truth[i].power == mode.power), None)

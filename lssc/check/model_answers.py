@@ -7,6 +7,7 @@ from typing import Any
 
 from sympy import ImmutableMatrix
 
+from lssc.algebra.text.readings import readings
 from lssc.check.answers import (
     Rejected,
     as_system,
@@ -107,11 +108,25 @@ class ModelTask(Task):
         """Yield the right answers from which a blank matrix may be filled in."""
         yield exact(self.target.system)
 
+    def _of_wrong_size(self, answer: Sequence[Any]) -> dict[int, str]:
+        """Name the matrices that do not fit, if A has the order that is expected."""
+        given = readings(lambda: read_matrices(answer, self.target.symbols))[0].value
+        reasons = {
+            i: f"{self.names[i]} is {mine.rows}×{mine.cols}, but should be {true.rows}×{true.cols}."
+            for i, ((mine, _), true) in enumerate(
+                zip(given, exact(self.target.system), strict=False)
+            )
+            if len(mine) != len(true) and (i < 3 or mine.flat() != [0])
+        }
+        # A whole further row or column is a model with other inputs or outputs.
+        return {} if any(not i or min(given[i][0].shape) > 1 for i in reasons) else reasons
+
     def completions(self, answer: Any) -> Iterator[Completion]:
         if not isinstance(answer, list | tuple) or not 2 <= len(answer) <= 4:
             return
         known = self.target.symbols
         reasons = unreadable_pieces(answer, self.names, lambda x: read_cells(x, known))
+        reasons = reasons or self._of_wrong_size(answer)
         if 0 < len(reasons) < len(answer):
             for matrices in self.references():
                 filled = [matrices[i] if i in reasons else x for i, x in enumerate(answer)]

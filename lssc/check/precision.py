@@ -3,7 +3,7 @@
 import math
 import zlib
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import Any
 
@@ -47,6 +47,11 @@ def with_leeway(size: float) -> Iterator[None]:
         yield
     finally:
         _LEEWAY.reset(token)
+
+
+def without_working() -> AbstractContextManager[None]:
+    """Withhold the leeway for rounded working, though not that for being close."""
+    return with_leeway(_LEEWAY.get() * (_LEEWAY.get() == NEARLY))
 
 
 def leeway(digits: int) -> float:
@@ -96,8 +101,6 @@ def allowance(given: float, truth: float, digits: int) -> float:
     extra = leeway(digits) * abs(truth)
     if _LEEWAY.get() == NEARLY:
         extra = max(extra, last_unit(truth, max(digits - 2, 2)) / 2)
-    elif own < true:
-        extra = min(extra, 4 * own)
     return max(min(LAST_PLACE * true, 2 * own), extra, printing_error(given, digits))
 
 

@@ -1,7 +1,7 @@
 """Checking stability, given in words, and the ranks of controllability and observability."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import Any
 
@@ -11,6 +11,7 @@ from sympy import Expr
 from lssc.algebra.reading import described, one_of
 from lssc.algebra.text.latex import from_latex
 from lssc.check.answers import check, read_cells, rejected
+from lssc.check.borderline import settled
 from lssc.check.bounds import require_small
 from lssc.check.precision import DIGITS, read_digits
 from lssc.check.slips import Slips
@@ -22,7 +23,6 @@ from lssc.models.state_space import StateSpace, exact, from_tables
 from lssc.theory import stable_region, structure
 from lssc.theory.realizing import as_state_space, as_system_or_matrix
 from lssc.theory.reduction import minimal_state_space
-from lssc.theory.rounding import SPLIT
 
 _STABLE, _MARGINAL, _UNSTABLE = "asymptotically stable", "marginally stable", "unstable"
 _FILLERS = {"it", "the", "system", "model", "is", "s", "sampled", "discrete", "only", "so"}
@@ -51,14 +51,6 @@ _WORDS = {
 }
 _LONGEST = 300
 _KINDS = {"internal": {"internally", "internal"}, "bibo": {"bibo", "input", "output"}}
-
-
-def _settled(test: Callable[..., Any], system: StateSpace, tol: Any) -> Any:
-    """Return a verdict on a model, taking for rounding error what its last digits would decide."""
-    found = test(system, tol=tol)
-    if tol is not None or not found.borderline:
-        return found
-    return test(system, tol=SPLIT * max(np.abs(system.to_numpy()[0]).max(), 1))
 
 
 def _word(found: stable_region.Stability, kind: str) -> str:
@@ -101,7 +93,7 @@ class _Stability(Task):
 
     def __init__(self, model: Any, kind: str, tol: Any) -> None:
         self.kind, self.system = one_of(kind, _WORDS, "kind"), as_system_or_matrix(model)
-        self.truth = _word(_settled(stable_region.stability, self.system, tol), kind)
+        self.truth = _word(settled(stable_region.stability, self.system, tol), kind)
         self.problem = self.system, kind
         if self.truth == "undecided":
             raise LsscValueError("Stability depends on the parameters: give them values.")
@@ -118,7 +110,11 @@ class _Stability(Task):
         clauses = [self._words(clause) for clause in _REASON.split(text[:_LONGEST])]
         said = {meanings[x] for x in clauses if x in meanings}
         others = (word for x in clauses if x not in meanings for word in x.split())
-        if len(said) != 1 or set(others) & {"marginally", "asymptotically", "or", "?"}:
+        if (
+            len(said) != 1
+            or "not" in clauses
+            or set(others) & {"marginally", "asymptotically", "or", "?"}
+        ):
             offered = ", ".join(map(repr, dict.fromkeys(meanings.values())))
             raise rejected(f"The answer is {described(answer)}, but should be one of {offered}.")
         return said.pop()
@@ -202,9 +198,7 @@ def controllability(answer: Any, system: Any, *, tol: Any = None, digits: int = 
     Right.
     """
     system, _ = as_state_space(system), read_digits(digits)
-    return _Rank(system, _settled(structure.controllability, system, tol), "[B, AB, …]").mark(
-        answer
-    )
+    return _Rank(system, settled(structure.controllability, system, tol), "[B, AB, …]").mark(answer)
 
 
 @check
@@ -217,4 +211,4 @@ def observability(answer: Any, system: Any, *, tol: Any = None, digits: int = DI
     Right.
     """
     system, _ = as_state_space(system), read_digits(digits)
-    return _Rank(system, _settled(structure.observability, system, tol), "[C; CA; …]").mark(answer)
+    return _Rank(system, settled(structure.observability, system, tol), "[C; CA; …]").mark(answer)

@@ -1,5 +1,6 @@
 """What is wrong with a model that does not have the right transfer function."""
 
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -51,7 +52,9 @@ def part_by_part(model: list[Array], target: Target) -> tuple[float, str]:
     return score, hint
 
 
-def diagnosis(answer: StateSpace, target: Target) -> Verdict:
+def diagnosis(
+    answer: StateSpace, target: Target, has_form: Callable[[StateSpace], bool]
+) -> Verdict:
     point = target.points[0]
     model = numbers_of(answer, point)
     score, hint = part_by_part(model, target)
@@ -64,10 +67,15 @@ def diagnosis(answer: StateSpace, target: Target) -> Verdict:
     if not np.array_equal(model[0], model[0].T) and target.is_met_by(turned):
         hint = "A is transposed, or it belongs to the dual of the form that B and C belong to."
         return wrong(hint, score=score, slip="transposed-a")
-    return wrong(hint, _sign_hint(answer, model, target), score=score)
+    return wrong(hint, _sign_hint(answer, model, target, has_form), score=score)
 
 
-def _sign_hint(answer: StateSpace, model: list[Array], target: Target) -> str:
+def _sign_hint(
+    answer: StateSpace,
+    model: list[Array],
+    target: Target,
+    has_form: Callable[[StateSpace], bool] = bool,
+) -> str:
     """Say which matrix has an entry with the wrong sign, if that is all that is wrong."""
     places = [(i, j) for i, matrix in enumerate(model) for j in np.flatnonzero(matrix)]
     at = sample_points(target.poles(target.points[0]), model[0])
@@ -80,7 +88,7 @@ def _sign_hint(answer: StateSpace, model: list[Array], target: Target) -> str:
                 tables = [m.as_mutable() for m in exact(answer)]
                 tables[i][int(j)] *= -1
                 mended = from_tables(map(ImmutableMatrix, tables), answer.dt, decimal=False)
-                found |= {"ABCD"[i]} if target.is_met_by(mended) else set()
+                found |= {"ABCD"[i]} if has_form(mended) and target.is_met_by(mended) else set()
     return f"One entry of {' or '.join(sorted(found))} has the wrong sign." * bool(found)
 
 

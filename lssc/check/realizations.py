@@ -85,7 +85,9 @@ class _Realization(ModelTask):
 
     def completions(self, answer: Any) -> Iterator[Completion]:
         for completion in super().completions(answer):
-            yield completion
+            # Whatever else is missing, a right A keeps the marks for the poles.
+            most = 1.0 if 0 in completion.reasons else self.shares[0]
+            yield completion._replace(lost=min(completion.lost, most))
             # In a basis of the student's own, A still shows the poles.
             if set(completion.reasons) <= {1, 2}:
                 pieces = enumerate(completion.answer)
@@ -177,7 +179,7 @@ class _Realization(ModelTask):
             )
         if met or met is None or leeway(self.digits):
             return RIGHT if met else wrong(TOO_SENSITIVE)
-        verdict = diagnosis(given, self.target)
+        verdict = diagnosis(given, self.target, self._has_form)
         if not self._has_form(given):
             hint = f"The matrices also lack the pattern of the {self.form} form."
             verdict = wrong(

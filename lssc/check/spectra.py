@@ -27,6 +27,7 @@ from lssc.theory.realizing import as_state_space, as_system_or_matrix
 from lssc.theory.recovery import as_model
 
 _MOST_ROOTS = 200
+_SPLIT = 1e-4
 Wrong = Iterator[list[Expr]]
 
 
@@ -35,7 +36,9 @@ def root_entries(roots: list[Expr], point: Point, digits: int) -> list[Entry]:
     entries = [Entry(root, point) for root in roots]
     scale = largest(entry.wanted for entry in entries) or 1.0
     for entry in entries:
-        count, entry.scale, entry.is_root = roots.count(entry.truth), scale, True
+        value = entry.wanted.double
+        count = sum(abs(x.wanted.double - value) <= _SPLIT * abs(value) for x in entries)
+        entry.scale, entry.is_root = scale, True
         if count > 1:
             share = min(10 * 1e-15 ** (1 / count), 0.3 * 10.0 ** (1 - digits))
             entry.floor = share * (abs(entry.wanted) or scale)

@@ -17,7 +17,7 @@ from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
 CLOSE = "It is close, but further off than rounding explains: keep {} significant figures."
 _CLOSE_SCORE = 0.5
 _POSED: ContextVar[list["Task"] | None] = ContextVar("posed", default=None)
-_PROMISED: ContextVar[bool] = ContextVar("promised", default=False)
+_WORKING: ContextVar[int | None] = ContextVar("working", default=None)
 
 
 class Completion(NamedTuple):
@@ -120,7 +120,8 @@ class Task(ABC):
         figures = decimal_figures(x for piece in shown for x in piece.values)
         with suppress(Rejected, *FAILURES):
             if figures and self.is_close(given):
-                is_allowed = self.allows_for_working(_PROMISED.get())
+                is_allowed = self.allows_for_working(_WORKING.get() is not None)
+                figures = max(figures, _WORKING.get() or 0)
                 # A result that is one figure short may only have ended in a zero.
                 with with_leeway(BY_HAND if figures >= self.digits else BY_HAND / 5):
                     if is_allowed and figures >= self.digits - 1 and self.judge(given):
@@ -146,13 +147,16 @@ class Task(ABC):
 
 
 @contextmanager
-def worked_by_hand() -> Iterator[None]:
-    """Mark as for a statement that invites rounded working, and whose slips are proved to fail."""
-    token = _PROMISED.set(True)
+def worked_by_hand(figures: int = 0) -> Iterator[None]:
+    """Mark as for a statement that invites rounded working, and whose slips are proved to fail.
+
+    figures are those of the earlier answer that this one was worked from.
+    """
+    token = _WORKING.set(figures)
     try:
         yield
     finally:
-        _PROMISED.reset(token)
+        _WORKING.reset(token)
 
 
 @contextmanager

@@ -15,7 +15,10 @@ from sympy import MatrixBase
 
 from lssc import check as checks
 from lssc.algebra.text.readings import Reading
+from lssc.check.bounds import is_blank
+from lssc.check.combining import carried_through
 from lssc.check.mistakes import as_read, slipped
+from lssc.check.precision import decimal_figures
 from lssc.check.tasks import worked_by_hand
 from lssc.check.typeset import Shown
 from lssc.check.verdict import RIGHT, Verdict, wrong
@@ -186,14 +189,23 @@ class Part(Marked):
             if self._is_plain_word:
                 return RIGHT if same_word(answer, self._computed(earlier)) else wrong()
             function, arguments, options = self._posed(earlier)
-            with worked_by_hand():
+            with worked_by_hand(figures):
                 return function(answer, *arguments, **options, digits=digits)
 
-        answer, earlier = self._answer(answers), self._earlier
+        answer, earlier, figures = self._answer(answers), self._earlier, 0
         verdict = against(answer, self._given)
-        if not verdict and earlier is not None and earlier._is_attempt(answers, digits):
-            own = earlier._answer(answers)
-            verdict = checks.follow_through(against, answer, given=self._given, own=own)
+        if not verdict and earlier is not None:
+            own = earlier._without_blanks(answers)
+            first = earlier.check(own, digits)
+            figures = decimal_figures(x for piece in first._shown for x in piece.values)
+            if earlier._is_attempt(own, first):
+                verdict = carried_through(
+                    against,
+                    answer,
+                    self._given,
+                    earlier._answer(own),
+                    may_be_easier=bool(first.slip),
+                )
         verdict = replace(verdict, _shown=self._named(verdict._shown))
         if not verdict and verdict.score and is_copy(answer, self._data):
             return replace(verdict, score=0.0, hints=("This is the question's own model.",))
@@ -217,8 +229,13 @@ class Part(Marked):
         own[""] = self.names[0]
         return tuple(x._replace(name=own[x.name[:1]]) for x in pieces if x.name[:1] in own)
 
-    def _is_attempt(self, answers: Answers, digits: int) -> bool:
-        verdict, answer = self.check(answers, digits), self._answer(answers)
+    def _without_blanks(self, answers: Answers) -> Answers:
+        """Fill in a model's later matrices, so that a blank B does not cost what follows from A."""
+        blank = [name for name in self.names[1:] if is_blank(answers[name])]
+        return {**answers, **{name: self.model_answer()[name] for name in blank}}
+
+    def _is_attempt(self, answers: Answers, verdict: Verdict) -> bool:
+        answer = self._answer(answers)
         if not verdict and is_copy(answer, self._data):
             return False
         return is_attempt(answer, verdict, self._result, self._miscopied())

@@ -126,6 +126,8 @@ def similarity(first: Any, second: Any, *, tol: Any = None) -> ImmutableMatrix:
             if P is not None:
                 note("near similarity")
                 return marked(handed_matrix(Reader().table(P, "P")[0], True), tol is None)
+        if tol:
+            raise _not_similar(f"none brings every entry within tol = {tol}") from None
         if tol is None and (a.decimal or b.decimal):
             raise type(error)(f"{error} If the floats are rounded, give tol=.") from None
         raise

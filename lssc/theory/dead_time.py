@@ -15,6 +15,8 @@ from lssc.models.transfer import TransferFunction, exact_expression
 from lssc.models.transfer_input import LABEL
 from lssc.theory.inversion import split_delays
 
+_ROUNDING = 1e-14
+
 
 class Part(NamedTuple):
     """A term e^(−delay·s)·G(s), where delay = periods·T − lead and 0 ≤ lead < T."""
@@ -68,6 +70,9 @@ def delayed_parts(G: Expr, period: Expr, decimal: bool) -> list[Part]:
                 f"{to_text(delay, decimal)} lasts. Give both values, or write the delay as a "
                 "multiple of the period, as in e^(-1.5Ts)."
             )
+        # A float such as 1/3 is only the nearest double to the period that is meant.
+        if decimal and abs(count - round(count)) < _ROUNDING * count:
+            count = round(count)
         periods = int(ceiling(count))
         if periods > limits.STEPS:
             raise TooLargeError(

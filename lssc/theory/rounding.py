@@ -1,12 +1,13 @@
 """Whether a verdict on a model in floats rests on no more than rounding errors.
 
-Verdicts are exact for the numbers as given. Here those numbers are doubted in their last three
+Verdicts are exact for the numbers as given. Here those numbers are doubted in their last
 digits, if they are too long to have been typed. What holds exactly, such as an eigenvalue right
 on the boundary, is taken as meant.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
+from decimal import Decimal
 from itertools import combinations
 from typing import Any, TypeVar
 
@@ -31,6 +32,8 @@ NOISE = 1e-13
 SPLIT = 1e-7
 """The relative distance by which such an error parts a double root."""
 _TYPED = 10**14
+_PRINTED = 7
+"""The fewest figures of a number that a program printed, or held in single precision."""
 _GAP = 1e10
 _LONG = LongFloats()
 
@@ -45,9 +48,23 @@ def marked(result: Result, borderline: bool) -> Result:
     return result
 
 
+def _rounding(number: Expr) -> float:
+    """Return the relative error of a number that is too long to have been typed, and else 0."""
+
+    def of(x: Expr) -> float:
+        if x.is_Float or max(abs(x.p), x.q) > _TYPED:
+            return NOISE
+        is_decimal = x.q > 1 and not pow(10, x.q.bit_length(), x.q)
+        digits = Decimal(str(float(x))).normalize().as_tuple().digits if is_decimal else ()
+        return max(1 / int("".join(map(str, digits))), NOISE) if len(digits) >= _PRINTED else 0.0
+
+    return max(
+        map(of, [number] if number.is_Rational else number.atoms(Rational, Float)), default=0
+    )
+
+
 def _is_long(number: Expr) -> bool:
-    parts = [number] if number.is_Rational else number.atoms(Rational, Float)
-    return any(x.is_Float or max(abs(x.p), x.q) > _TYPED for x in parts)
+    return _rounding(number) > 0
 
 
 def is_computed(model: StateSpace | TransferFunction) -> bool:
@@ -71,8 +88,8 @@ def dust(M: Array) -> Array:
 def _errors(matrix: Any) -> Array:
     """Return how far rounding may have moved each entry."""
     M = numeric(matrix)
-    long = np.array([_is_long(x) for x in matrix.flat()], bool).reshape(M.shape)
-    return NOISE * np.where(dust(M), np.abs(M).max(initial=0), np.abs(M) * long)
+    shares = np.array([_rounding(x) for x in matrix.flat()], float).reshape(M.shape)
+    return np.where(dust(M), NOISE * np.abs(M).max(initial=0), np.abs(M) * shares)
 
 
 def _outlasts_doubles(values: Iterable[Expr]) -> bool:

@@ -37,6 +37,12 @@ def test_either_convention_for_tustins_state_is_right():
     assert discretization(balanced, PLANT, T, "bilinear")
 
 
+def test_a_sampled_transfer_function_with_or_without_a_delay():
+    assert discretization("0.09516/(z - 0.9048)", "1/(s + 1)", T)
+    assert discretization("0.09516/(z^2 (z - 0.9048))", "e^(-0.2s)/(s + 1)", T)
+    assert not discretization("0.09516/(z - 0.9048)", "e^(-0.2s)/(s + 1)", T)
+
+
 def test_a_symbolic_period():
     integrator = lssc.ss([[0, 1], [0, 0]], [0, 1], [1, 0])
     assert discretization(

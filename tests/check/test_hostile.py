@@ -10,6 +10,7 @@ import sympy as sp
 
 import lssc
 from lssc import check, k, s, t
+from lssc.check.typeset import marked_answer
 
 PLANT = lssc.ss([[0, 1], [-2, -3]], [0, 1], [8, 5], 1)
 CHECKS = {
@@ -102,6 +103,32 @@ def test_a_sprawling_formula_gets_a_quick_verdict(text, variable):
 @pytest.mark.parametrize("name", sorted(set(CHECKS) - {"words"}))
 def test_an_explosive_answer_is_told_so(name):
     assert "too large" in judge(name, "9^9^9").hints[0]
+
+
+REPEATED = ["1 ", "[1 ", "(1,", "a=", "z=1 ", ", ", " for ", "\\frac{1}", "{"]
+REPEATED += ["\\sqrt", "diag(", "|", "\n", "1/2t ", "e^-t ", "[1 t]", "array(", "-"]
+REPEATED += ["x1 ", "0,5 ", "(a ", "f[0]=1,", "t", "1", "=", "sin ", " "]
+REPEATED += ["_", "1.", " \n", "a", "T=1,"]
+
+
+@pytest.mark.parametrize("piece", REPEATED)
+def test_long_runs_of_any_notation_get_a_quick_verdict(piece):
+    for name in ("t", "roots"):
+        for count in (60, 19_000 // len(piece)):
+            judge(name, "7" + piece * count + "7")
+
+
+def test_fuzzed_notation_gets_a_verdict_and_can_be_shown():
+    dice, pieces, read = (
+        random.Random(3),
+        [*REPEATED, *"])};'*/^±.", "t", "3", "\\", "\\end", "k≥1"],
+        0,
+    )
+    for _ in range(600):
+        text = "".join(dice.choices(pieces, k=dice.randint(1, 7)))
+        verdict = judge(dice.choice(["t", "k", "s", "roots", "model"]), text + "17")
+        read += bool(marked_answer(verdict._shown))
+    assert read > 40
 
 
 FUNCTIONS = ["exp", "sin", "cosh", "tan", "sqrt", "log", "abs", "step", "delta", "atan"]

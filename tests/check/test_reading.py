@@ -84,7 +84,34 @@ VALUES = [
     *each(
         "1/(2z)", "1/2z", "T/z with T = 0.5", "a/(b z), where a = 2 and b = 4", "1/(2z) (for T = 3)"
     ),
-    *each("3/2", "1 1/2", "f[k] → 1.5 as k → ∞", "{{y -> 3/2}}"),
+    *each(10, "10 at z=1", "10 (at z = 1)", "G(1) = 10, T = 0.4"),
+    *each(2, "2 < 3", "2 out of 3"),
+    *each(
+        "e^(-t)",
+        "e^-t, 0<=t",
+        "e^-t for 0 ≤ t",
+        "e^-t, t ∈ [0, ∞)",
+        "e^-t, y(0) = 1",
+        "@(t) exp(-t)",
+        "e^-x",
+    ),
+    *each("2^k", "2^k for k in N", "2^k, y[0]=1, y[1]=2", "2^i", "2^m", "f[k] = 2^n", "2^t"),
+    *each(
+        "z/(z - 2)",
+        "z/(z - 2), 2<|z|",
+        "z/(z - 2), T=0.4",
+        "zpk(0, 2, 1)",
+        r"{z \over z - 2}, \lvert z\rvert > 2",
+    ),
+    *each("[e^(-t), t e^(-t); 0, e^(-t)]", "e^-t (1 t; 0 1)", "e^-t*((1,t),(0,1))"),
+    *each(
+        [[0, 1, 0], [0, 0, 1], [-8, -5, -4]],
+        "[zeros(2,1) eye(2); -8 -5 -4]",
+        "[0 1 0; 0 0 1; -[8 5 4]]",
+    ),
+    *each([1, 1, 1], "np.ones(3)", "1, 1 and 1", "f0=1 f1=1 f2=1"),
+    *each([[1, 0], [0, 2]], r"\begin{bmatrix} 1 & \\ & 2 \end{bmatrix}", "[1; 0] and [0; 2]"),
+    *each("3/2", r"1\frac{1}{2}", "1 1/2", "f[k] → 1.5 as k → ∞", "{{y -> 3/2}}"),
     *each([2, -0.5, -1.5], "[2  -0,5  -1,5]"),
     *each("z/2", "1/2z", "1/2 z"),
     *each("z/(z - 0.3)", "z/(z-0,3)", "z/(z - .3), |z| > 0.3", "F(z) = z/(z-0.3); ROC: |z|>0.3"),
@@ -196,7 +223,25 @@ WRONG_VALUES = [
     ("2^k for k >= 3", "2^k"),
     ("2^k for k < 0", "2^k"),
     ("2^n + k", "2^k + k"),
-    ("2^t", "2^k"),
+    ("2^s", "2^k"),
+    ("!= 2", 2),
+    ("<= 2", 2),
+    ("1 = 2", 2),
+    ("7, z = 10", 10),
+    ("5!", 5),
+    ("y - 4 = e^-t", "e^(-t)"),
+    ("y' = e^-t", "e^(-t)"),
+    ("e^-t (cost)", "e^(-t)"),
+    ("f[1] = 0, f[2] = 4, f[3] = -9", [0, 4, -9]),
+    ("z/(z - 2), |z| < 2", "z/(z - 2)"),
+    *each(
+        "2^k",
+        "2^k (for k >= 1)",
+        "2^k from k=1",
+        "2^k (k even)",
+        "2^k, k=0,2,4,...",
+        "2^k, k>=0, f[0]=0",
+    ),
     ("[2 1; 0 3]^k", "[2^k, 3^k - 2^k; 0, 3^k]"),
     ("expm([0 1; 0 0]t)", "[1, t; 0, 1]"),
     ("exp([0 1; 0 0]t)", "[1, t; 0, 1]"),
@@ -228,6 +273,8 @@ def test_no_reading_turns_a_wrong_answer_into_a_right_one(answer, truth):
             "The poles are z = 0.6 or z = -0.5 (both inside the unit circle).",
             "0,6; -0,5",
             "0,6 -0,5",
+            "z=0.6 z=-0.5",
+            "FiniteSet(0.6, -0.5)",
             "{{z -> 0.6}, {z -> -0.5}}",
             "λ ∈ {0.6, -0.5}",
             "ans =\n    0.6000\n   -0.5000",
@@ -243,6 +290,8 @@ def test_no_reading_turns_a_wrong_answer_into_a_right_one(answer, truth):
             [-1 + 2j, -1 - 2j],
             "λ1,2 = -1 ± j2",
             "-1 +/- 2 i",
+            "-1+-2j",
+            "-1∓2j",
             r"s = -1 \pm 2j",
             "-1.0000 + 2.0000i\n-1.0000 - 2.0000i",
         ),
@@ -253,13 +302,14 @@ def test_no_reading_turns_a_wrong_answer_into_a_right_one(answer, truth):
             "1; -2 twice",
             "1, -2 (x2)",
         ),
+        ("±1±j", [1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]),
         *each([], "no zeros", "None.", "∅", "{}", "There are no finite zeros"),
     ],
     ids=lambda x: str(x)[:30],
 )
 def test_a_list_of_roots_in_any_notation(answer, roots):
-    assert check.zeros(answer, lssc.zpk(roots, [7, 8, 9], 1))
-    assert not check.zeros(answer, lssc.zpk([*roots, 3], [7, 8, 9, 9], 1))
+    assert check.zeros(answer, lssc.zpk(roots, [7, 8, 9, 9], 1))
+    assert not check.zeros(answer, lssc.zpk([*roots, 3], [7, 8, 9, 9, 9], 1))
 
 
 @pytest.mark.parametrize(
@@ -278,7 +328,9 @@ def test_a_verdict_on_stability_may_come_with_its_reason(answer, model):
     assert right == [model]
 
 
-@pytest.mark.parametrize("answer", ["stable, unstable", "unstable (or marginally)", "stable?"])
+@pytest.mark.parametrize(
+    "answer", ["stable, unstable", "unstable (or marginally)", "stable?", "stable (not)"]
+)
 def test_two_verdicts_are_none(answer):
     assert not any(check.stability(answer, x) for x in ("1/(s + 1)", "1/s", "1/(s - 1)"))
 

@@ -131,6 +131,9 @@ def test_no_mark_hangs_on_the_last_digits_of_a_model():
     turn = lssc.ss(Q, [0, 1], [1, 0], dt=1)
     hidden = lssc.ss(Q.T @ np.diag([-1, -2]) @ Q, Q.T @ [1, 0], [1, 0])
     assert check.stability("marginally stable", turn)
+    assert check.stability("marginally stable", lssc.ss(Q.round(8), [0, 1], [1, 0], dt=1))
+    assert check.jordan(([[-0.1, 1], [0, -0.1]], [[1, 0], [-0.1, 1]]), [[0, 1], [-(0.1**2), -0.2]])
+    assert check.poles([-0.1, -0.1], lssc.tf([1], np.poly([-0.1, -0.1])))
     assert check.controllability(1, hidden)
     assert check.controllability(2, hidden, tol=0)
 

@@ -166,7 +166,26 @@ def minimal_realization(given):
         yield G, *map(printed, (Q.T @ A @ Q, Q.T @ B, C @ Q, D))
 
 
+def _through_unit_eigenvectors(A, mode):
+    values, V = np.linalg.eig(np.array(A, float))
+    V = np.array(printed(V))
+    det = r(r(V[0, 0] * V[1, 1]) - r(V[0, 1] * V[1, 0]))
+    W = np.vectorize(r)(np.array([[V[1, 1], -V[0, 1]], [-V[1, 0], V[0, 0]]]) / det)
+    parts = [np.vectorize(r)(np.outer(v, w)) for v, w in zip(V.T, W, strict=True)]
+    return [(mode.format(round(x)), part) for x, part in zip(values, parts, strict=True)]
+
+
+def matrix_exponential(given):
+    if len(given.A.eigenvals()) == 2:
+        terms, x0 = _through_unit_eigenvectors(given.A, "e^({}t)"), np.array(given.x0, float)
+        Phi = " + ".join(f"{mode} {part.tolist()}" for mode, part in terms)
+        x = ((mode, np.vectorize(r)(part * x0.T).sum(axis=1)) for mode, part in terms)
+        yield Phi, " + ".join(f"{mode} {list(map(r, column))}" for mode, column in x)
+
+
 def matrix_power(given):
+    terms = _through_unit_eigenvectors(given.A, "({})^k")
+    yield (" + ".join(f"{mode} {part.tolist()}" for mode, part in terms),)
     values, V = np.linalg.eig(np.array(given.A, float))
     parts = [printed(np.outer(v, w)) for v, w in zip(V.T, np.linalg.inv(V), strict=True)]
     yield (" + ".join(f"({x:.4f})^k {part}" for x, part in zip(values, parts, strict=True)),)
@@ -184,4 +203,5 @@ ROUTES = {
     "modal-form": _diagonalized,
     "minimal-realization": minimal_realization,
     "matrix-power": matrix_power,
+    "matrix-exponential": matrix_exponential,
 }

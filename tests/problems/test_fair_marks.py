@@ -229,10 +229,12 @@ def test_hidden_inputs_cover_the_hard_cases():
         ("jordan-chain", 1, 0.5),
     ],
 )
-@pytest.mark.parametrize("gap", [None, "", "[1 2"])
+@pytest.mark.parametrize("gap", [None, "", "[1 2", "[]"])
 def test_one_blank_part_does_not_lose_the_others(name, blank, least, gap):
     question = get(name).variant(9)
     answers = list(question.model_answer())
+    if gap == "[]" and (not blank or name == "jordan-chain"):
+        gap = ...
     answers[blank] = gap
     verdict = question.check(*answers)
     assert least <= verdict.score < 1
@@ -309,6 +311,19 @@ def test_an_invented_a_copied_or_a_classmates_answer_earns_little(name):
     classmates = [x.model_answer() for x in questions[1:] + questions[:1]]
     for answers in (classmates, map(copied, questions), (followed(x, invented) for x in questions)):
         assert np.mean([x.check(*y).score for x, y in zip(questions, answers, strict=True)]) <= 0.25
+
+
+def test_a_blank_or_a_known_slip_does_not_stop_the_follow_through():
+    question = drawn("euler-stability", "s1")
+    assert question.check("[1 .25; -11.25 -3.5]", None, [0.25, -2.75], "unstable").score == 0.5
+    question = drawn("pulse-transfer-function", "s1")
+    assert question.check("(z^2 - .1z - .3)/(2z + 4)", [-2], 0.1).score == 0.5
+
+
+def test_a_right_a_alone_earns_its_marks_and_a_fixed_b_is_never_blamed():
+    question, A = drawn("controllable-form", "s1"), "[0 1 0; 0 0 1; -8 -5 -4]"
+    assert question.check(A, None, None, None).score == 0.4
+    assert "entry of B" not in repr(question.check(A, [0, 0, 1], [-4, -1, 0], 0))
 
 
 def test_an_earlier_answer_is_followed_through_in_any_notation():

@@ -126,3 +126,8 @@ def test_the_working_is_true(arguments):
 def test_refusals(arguments, cause):
     with pytest.raises(lssc.LsscError, match=cause):
         lssc.discretize(*arguments)
+
+
+def test_a_float_period_that_divides_the_delay_adds_no_sample():
+    run = lssc.simulate(lssc.discretize("e^(-s)(s + 2)/(s + 1)", 1 / 3), u=np.ones(5))
+    assert np.allclose(run.y.ravel(), [0, 0, 0, 1, 2 - np.exp(-1 / 3)])

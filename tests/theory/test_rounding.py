@@ -218,3 +218,13 @@ def test_the_working_mentions_the_digits_or_the_tolerance():
 def test_bad_arguments_are_named(call, words):
     with pytest.raises(lssc.LsscError, match=words):
         call()
+
+
+@pytest.mark.parametrize("shorten", [lambda x: x.round(8), np.float32])
+def test_printed_and_single_precision_numbers_are_doubted_too(shorten):
+    cos, sin = np.cos(0.3), np.sin(0.3)
+    Q = np.array([[cos, sin], [-sin, cos]])
+    assert lssc.stability(lssc.ss(shorten(Q), [0, 1], [1, 0], dt=1)).borderline
+    assert not lssc.stability(lssc.ss(shorten(0.9999 * Q), [0, 1], [1, 0], dt=1)).borderline
+    assert lssc.controllability(shorten(Q.T @ np.diag([-1, -2]) @ Q), shorten(Q[0])).borderline
+    assert lssc.jordan(shorten(Q.T @ [[-1, 1], [0, -1]] @ Q))[0].borderline

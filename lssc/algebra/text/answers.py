@@ -5,13 +5,14 @@ from collections.abc import Collection
 from typing import Any
 
 from lssc.algebra.text import remarks
+from lssc.algebra.text.conditions import split_condition, with_definitions
 from lssc.algebra.text.latex import from_latex
 from lssc.algebra.text.matrices import NUMBER, as_rows, matrix_cells, words
 from lssc.algebra.text.pasted import from_code
 from lssc.algebra.text.readings import Doubt, choose
-from lssc.algebra.tokens import cut, is_enclosed, normalized, parted
+from lssc.algebra.tokens import cut, is_enclosed, normalized, parted, unreadable
 
-OTHER_LETTERS = {"k": "nNK", "s": "S", "z": "Z"}
+OTHER_LETTERS = {"k": "nmtiNK", "t": "x", "s": "Spx", "z": "Zqx"}
 """What may stand for each variable, unless the problem has given the letter a meaning."""
 
 _DECIMAL_COMMA = Doubt(
@@ -22,6 +23,7 @@ _COMMA_IN_BRACKETS = Doubt(
 )
 _MIXED_NUMBER = Doubt("Write a mixed number as one fraction, and a list with commas.")
 _SLASHED_ROWS = Doubt("Put ; between the rows.", unusual=True, last_resort=True)
+_PLUS_MINUS = Doubt("Write ± for both signs.")
 _LOST_CARET = Doubt("Write an exponential with ^ and brackets, as in e^(-7t).")
 
 _NOTHING = re.compile(
@@ -38,6 +40,7 @@ _SPELLINGS = (
 )
 _LAYOUTS = (
     (r"^([^|\n]*= *)? *\|(.*)\|[ \t]*$", r"\1\2"),
+    (r"(?<=[\d)\]]),? and (?=[-\d(\[])", ", "),
     (r"\b[Rr]ow ?\d ?[:=]", ""),
     (r",? ?\.\.\. ?(?=[)\]]$)", ""),
     (r" \(?transposed?\)?$", "'"),
@@ -73,10 +76,14 @@ def _in_variable(text: str, variable: str, others: str) -> str:
     def alone(letter: str) -> str:
         return rf"(?:(?<![A-Za-z_])|(?<=pi)){letter}(?=(?:T|pi|u|e\^|cos|sin)?(?![A-Za-z_]))"
 
-    letter = next((x for x in others if re.search(alone(x), text)), None)
-    if letter is None or re.search(alone(variable), text):
+    value = re.sub(r"^\w+[(\[]\w[)\]] ?=|\bi\.e\b", "", text)
+    if re.search(alone(variable), value):
         return text
-    return re.sub(alone(letter), variable, text)
+    # Unless it is a power or an index, i is the imaginary unit.
+    if not re.search(r"(?<!e)\^\(?-?i\b|\[i\b", text):
+        others = others.replace("i", "")
+    letter = next((x for x in others if re.search(alone(x), value)), None)
+    return re.sub(alone(letter), variable, text) if letter else text
 
 
 def _plain(text: str, variable: str, names: Collection[str], others: str) -> str:
@@ -84,10 +91,13 @@ def _plain(text: str, variable: str, names: Collection[str], others: str) -> str
     text = normalized(from_code(from_latex(text), variable))
     text = re.sub(r"\+ ?/ ?-", "±", text)
     text = re.sub(r"(?<=[-+*/^=(]) *\n\s*|\n\s*(?=[+*/=)] |- [^\n]*[a-z(])", " ", text)
-    text = _in_variable(text, variable, "".join(x for x in others if x not in names))
     for pattern, replacement in _SPELLINGS:
         if not {"E", "U", "theta", "x"} & set(names):
             text = re.sub(pattern, replacement, text)
+    text = _in_variable(text, variable, "".join(x for x in others if x not in names))
+    mixed = r"(?<![\w.^])(\d+) ?\(\((\d+)\)/\((\d+)\)\)(?!\^)"
+    if any(int(x[1]) < int(x[2]) for x in re.findall(mixed, text)) and choose(_MIXED_NUMBER):
+        text = re.sub(mixed, r"(\1 + \2/\3)", text)
     lost = r"(?<![A-Za-z])e(-[\d.]*t|[\d.]+t)(?![a-z])"
     if variable == "t" and re.search(lost, text) and choose(_LOST_CARET):
         text = re.sub(lost, r"e^(\1)", text)
@@ -100,6 +110,9 @@ def _gathered(members: list[tuple[str, str]]) -> str:
     if len({tuple(place) for place in places}) == len(places) and all(places):
         members = [member for _, member in sorted(zip(places, members, strict=True))]
         places.sort()
+    if all(re.fullmatch(r"\w+\[\d\]", name) for name, _ in members):
+        if gap := next((i for i, place in enumerate(places) if place != [str(i)]), -1) + 1:
+            raise unreadable(members[0][0] + " = ...", f"the value at {gap - 1} is missing.")
     values = [value for _, value in members]
     found = [matrix_cells(_bracketed(x)) or [] for x in values]
     columns = [[f"({x})" for row in as_rows(cells) for x in row] for cells in found]
@@ -141,8 +154,8 @@ def plain_answer(
     ('2 * 3^(k)', '[0; 1]')
     """
     text = _plain(text, variable, names, letter + OTHER_LETTERS.get(variable, ""))
-    text, obeying = remarks.split_condition(remarks.without_remark(text), variable)
-    text = remarks.with_definitions(remarks.without_remark(text))
+    text, obeying = split_condition(remarks.without_remark(text), variable)
+    text = with_definitions(remarks.without_remark(text))
     text = _with_points(_laid_out(text))
     members = remarks.named_members(text)
     text = _gathered(members) if members else _bracketed(remarks.without_name(text))
@@ -160,6 +173,8 @@ def listed_answer(text: str, names: Collection[str] = ()) -> list[Any]:
     ['-1', '-1', '-2 + 3j', '-2 - 3j']
     """
     text = remarks.without_remark(_plain(text, "", names, ""))
+    if "+-" in text and not choose(_PLUS_MINUS):
+        text = text.replace("+-", "±")
     if is_enclosed(text) and ":" in text:
         text = re.sub(r": ?(\d)", r" (\1 times)", text[1:-1])
     text = _with_points(re.sub(r"(?<=\w)_?\(?1, ?2\)?(?= ?=)", "", text))
@@ -176,8 +191,15 @@ def listed_answer(text: str, names: Collection[str] = ()) -> list[Any]:
     found = [x for member in members for x in remarks.repeated(member)]
     found = [re.sub(r"(?<=\d) (?=[ij]\b)|(?<=\b[ij]) (?=\d)", "", x) for x in found]
     found = found if len(members) > 1 and "," in text else [y for x in found for y in words(x)]
-    signed = (x.replace("±", sign) for x in found for sign in ("+-" if "±" in x else "+"))
-    return [parted(x, names, "") for x in signed]
+    return [parted(x, names, "") for member in found for x in _signed(member)]
+
+
+def _signed(member: str) -> list[str]:
+    """Return a value with each choice of its ± signs, which are tied only to a ∓."""
+    if "∓" in member or not 0 < member.count("±") < 4:
+        tied = (str.maketrans("±∓", signs) for signs in ("+-", "-+"))
+        return list(map(member.translate, tied)) if {"±", "∓"} & set(member) else [member]
+    return [x for sign in "+-" for x in _signed(member.replace("±", sign, 1))]
 
 
 def _is_table(rows: list[str]) -> bool:

@@ -33,12 +33,16 @@ _SIGNS = {
     "to": "→",
     "top": "T",
     "jmath": "j",
+    **dict.fromkeys(("lvert", "rvert", "vert", "mid"), "|"),
+    "mp": "∓",
     "forall": " for all ",
     "lim": "lim",
     "det": "det",
     "Re": "Re",
     "in": "∈",
 }
+_OVER = "÷÷"
+_SIGNS["over"] = _OVER
 _STYLES = {"text", "textrm", "textbf", "operatorname", "boldsymbol", "boxed", "hat", "bar", "tilde"}
 _STYLES |= {"math" + face for face in ("rm", "bf", "it", "cal", "bb")} | {"vec", "widehat"}
 _MATRICES = {"matrix", "bmatrix", "pmatrix", "smallmatrix", "array"}
@@ -83,13 +87,14 @@ class _Translator:
             return "; ".join(" ".join(row) for row in rows)
         if name not in _MATRICES:
             return "\n".join(" ".join(row) for row in rows)
-        return "[" + "; ".join(", ".join(f"({x})" for x in row) for row in rows) + "]"
+        return "[" + "; ".join(", ".join(f"({x.strip() or 0})" for x in row) for row in rows) + "]"
 
     def translated(self, piece: str) -> str:
         if piece.startswith("_{"):
             return "_" + piece[2:-1].replace(" ", "")
         if piece == "{":
-            return f"{{{self.until('}')}}}"
+            top, bar, bottom = self.until("}").partition(_OVER)
+            return f"(({top})/({bottom}))" if bar else f"{{{top}}}"
         if piece[0] != "\\":
             return {"$": "", "~": " "}.get(piece, piece)
         name = "\\" if piece.startswith("\\\\") else piece[1:]

@@ -16,12 +16,14 @@ _MOST_MATRICES = 12
 _MOST_BRACKETS = 100
 _LARGEST = 20
 _DEEPEST = 3
+_LONGEST_BLOCKS = 2000
 _MOST_OPERATIONS = 4000
 
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 NUMBER = re.compile(rf"[-+]?{_DECIMAL}(?:/\d+)?(?: ?[-+] ?{_DECIMAL})?[ij]?")
 _MODE = re.compile(r"e\^|exp|sin|cos|\^\(?-?[tk]|\b(?:u|step|delta)[(\[]")
 _OPENING = re.compile(r"(?<![A-Za-z])(blkdiag|diag|eye|identity|zeros|ones) ?[(\[]|\[")
+_ROUND = re.compile(r"(?<![A-Za-z][A-Za-z2])(?<!g )\(")
 _SIGNAL = re.compile(r"(?:(?<![A-Za-z])[uhH]|delta|δ|step)$")
 _TRANSPOSE = re.compile(r" ?(?:'|\^\(?T\)?(?!\w)|\.T\b)")
 
@@ -216,6 +218,36 @@ def _is_matrix(inside: str) -> bool:
     return len(found) > 1 and (is_answer() or all(map(NUMBER.fullmatch, found)))
 
 
+def _squared(text: str) -> str:
+    """Give square brackets to each matrix that has round ones."""
+    if not re.search(r";|,(?!\d)|\D,", text) or len(text) > _LONGEST_BLOCKS:
+        return text
+    for found in _ROUND.finditer(text):
+        start, end = found.start(), closing(text, found.start())
+        if end is not None and len(cut(text[start + 1 : end], ",;")) > 1:
+            text = f"{text[:start]}[{text[start + 1 : end]}]{text[end + 1 :]}"
+    return text
+
+
+def _of_blocks(text: str, variable: str) -> list[list[Any]] | None:
+    """Return the entries of a matrix that is put together from others, if it is."""
+    if len(text) > _LONGEST_BLOCKS or text.count("[") > _MOST_MATRICES or text[-1] == "'":
+        return None
+    rows = [row for row in cut(text[1:-1], ";\n") if row]
+    if not _OPENING.search(text, 1) or all(
+        map(_is_literal, filter(None, cut(text[1:-1], ",; \n")))
+    ):
+        return None
+    cells = [[(x, matrix_cells(x, variable)) for x in _entries(row)] for row in rows]
+    if not any(block for row in cells for _, block in row):
+        return None
+    bands = [
+        [column for x, block in row for column in _columns(as_rows(block or [x]), text)]
+        for row in cells
+    ]
+    return [row for band in bands for row in _columns(band, text)]
+
+
 def matrix_cells(text: str, variable: str = "") -> list[Any] | None:
     """Return the entries of a matrix or of an expression in matrices, or None if it is neither.
 
@@ -224,10 +256,12 @@ def matrix_cells(text: str, variable: str = "") -> list[Any] | None:
     >>> matrix_cells("[0 1; -2 -3]"), matrix_cells("t diag(1, 2) + [0 1; 0 0]'", "t")
     ([['0', '1'], ['-2', '-3']], [[t, 0], [1, 2*t]])
     """
-    if not _OPENING.search(plain := normalized(text).strip()):
+    plain = normalized(text).strip()
+    plain = _squared(plain) if is_answer() else plain
+    if not _OPENING.search(plain):
         return None
     if _is_literal(plain):
-        return _literal(plain)
+        return _of_blocks(plain.replace("][", "] ["), variable) or _literal(plain)
     expression = _Expression(text, variable)
     lettered = expression.lettered(plain)
     if not expression.matrices:

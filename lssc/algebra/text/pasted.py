@@ -10,10 +10,15 @@ _DEEPEST = 60
 _REWRITES = [
     (re.compile(pattern, re.MULTILINE), replacement)
     for pattern, replacement in (
-        (r"\r\n?", "\n"),
+        (r"[ \t]{3,}", "  "),
+        (r"[\r\n]\s*(?=[\r\n])|\r", "\n"),
+        (r"\n\n", "\n"),
         (r"^[ \t]*(>>>?|Out ?\[\d+\]:)|(^|(?<=[\s;]))[%#].*", ""),
         (r"^[ \t]*((Continuous|Discrete)-time|Sample time|Model Prop|dt =|<Transfer).*", ""),
         (r"^(In|Out)puts \(\d+\):.*", ""),
+        (r"\b(?:np|numpy)\.(ones|zeros)\((\d+)\)", r"\1(1, \2)"),
+        (r"block_diag|BlockDiagMatrix", "blkdiag"),
+        (r"@\(\w\)|\blambda \w:", ""),
         (r"\b(np|numpy|sp|sym|sympy|c?math|ct|control|lssc|scipy|signal)\.(linalg\.)?(?=\w)", ""),
         (r"\.([*/^'])", r"\1"),
         (r"\.\.\.[ \t]*\n", " "),
@@ -35,10 +40,20 @@ def _polynomial(coefficients: str, variable: str) -> str:
     return " + ".join(f"({x}){variable}^{len(values) - i}" for i, x in enumerate(values, 1))
 
 
+def _factors(roots: str, variable: str) -> str:
+    values = filter(None, re.split(r"[\s,;]+", roots.strip("[] ")))
+    return "(1)" + "".join(f"({variable} - ({x}))" for x in values)
+
+
 def _called(name: str, inside: str, variable: str) -> str:
     given = [x for x in cut(inside, ",") if not x.startswith("dtype")]
     if name in ("array", "asarray", "matrix", "Matrix", "ImmutableMatrix") and len(given) == 1:
         return given[0]
+    if name == "FiniteSet":
+        return f"[{inside}]"
+    if name == "zpk" and len(given) in (3, 4) and variable:
+        top, bottom = (_factors(x, variable) for x in given[:2])
+        return f"(({given[2]}){top}/({bottom}))"
     if name in ("col", "Vector", "vec", "transpose", "Transpose"):
         return f"[{'; '.join(given)}]" if given[1:] else given[0] + "'"
     if re.fullmatch(r"S|sym|Integer|Float|Rational|Fraction|(float|int|complex)\d*", name):

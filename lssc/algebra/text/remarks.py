@@ -1,15 +1,14 @@
-"""What people write around an answer: its name before it, and a condition or a remark after it."""
+"""What people write around an answer: its name before it, and a remark after it.
+
+Only what cannot change the value is dropped. Anything else is left for the parser to refuse.
+"""
 
 import re
 from decimal import Decimal
 
 from lssc.algebra.parsing import parse
-from lssc.algebra.text.readings import Doubt, choose
 from lssc.algebra.tokens import cut, is_enclosed, is_known_word, unreadable
 from lssc.errors import LsscError
-
-_MOST_DEFINITIONS, _MOST_USES = 3, 12
-_FROM_ONE = Doubt("Write k ≥ 0 if the formula holds at k = 0 too.", conventional=True)
 
 _INTRODUCTION = re.compile(
     r"(?:(?:the|an?(?= \w{3})|and|answer|single|simple|one|two|three|real|complex|poles?|zeros?"
@@ -17,36 +16,23 @@ _INTRODUCTION = re.compile(
     r"|approx|approximately)[.:]? +)*[~ ]*(?=\S)",
     re.IGNORECASE,
 )
+_NAME = r"[A-Za-z](?:[(\[]\w[)\]])?"
 _NOT_A_NAME = re.compile(
-    r"-?[\d.]* ?\w+[(\[][tk] ?[-+] ?\d+[)\]]|(-|-?[\d.]+) ?[A-Za-z]([(\[]\w[)\]])?|.*\([sz]\)/[sz]"
+    rf"-?[\d.]* ?\w+[(\[][tk] ?[-+] ?\d+[)\]]|(?:-|-?[\d.]+) ?{_NAME}|{_NAME} ?[-+] ?[\d.]+"
+    r"|\w'+(?:\(t\))?|d\w/dt|.*\([sz]\)/[sz]"
 )
-_OPENING = r"(?:[,;:]|\b(?:and|valid|for|all|every|when|if|where|with|only)\b|∀|\s){1,12}"
-_REGION = re.compile(
-    rf"{_OPENING}\(?(?:ROC\b|\| ?z ?\||abs\(z\)|Re ?[({{]? ?s\b).{{0,60}}$", re.IGNORECASE
-)
-_BEFORE_START = re.compile(
-    rf"{_OPENING}\(?(?:and )?(?:else 0|(?:\w+[(\[][tk][)\]] ?= ?)?(?:0|zero),? "
-    r"{0,9}(?:otherwise|else(?:where)?|(?:for |if )?[tk] ?< ?0))\)?$"
-)
-_RANGE = re.compile(
-    rf"{_OPENING}(?:\((?:for |valid for )?(?:all )?)?[tk] ?(?:(?P<sign>>=|≥|=>|>) ?(?P<start>\d+)"
-    r"|= ?(?P<first>\d+)(?: ?, ?\d+)+[ ,.]*|∈ ?N0?)\)?$"
-)
-_FIRST_VALUE = re.compile(
-    rf"{_OPENING}(?:\w+[(\[](?P<at>\d)[)\]] ?= ?(?P<value>[-\d./]+)"
-    r"|(?P<other>[-\d./]+),? {1,9}(?:for |if |at )?k ?= ?(?P<where>\d))$"
-)
+_DECIMAL = re.compile(r"-?\d+\.?\d*")
+_PRECISION = r"(?:(?:rounded )?to )?\d ?(?:s\.?f|sig|d\.?p|dec)"
+_REASON = rf"(?:because|since|so|which|hence|therefore|by|from|using|checked|i\.e|{_PRECISION})\b"
 _REMARK = re.compile(
-    r"\((?P<inside>[^()]{1,200})\)$|(?:[,;] ?| )(?:-+>? |=> |→ )?(?=(?:because|since|so|which|hence"
-    r"|therefore|as|by|from|using|i\.e|to \d ?(?:s\.?f|sig|d\.?p|dec))\b).*|(?:[,;]| -+>?| →) ?"
-    r"(?:not |fully |full |un)?(?:controllable|observable|stable|rank)$",
+    rf"(?:[,;] ?| )(?:-+>? |=> |→ )?\(?{_REASON}.*| as [tk] ?(?:→|->|goes|tends|grows).*"
+    r"|(?:[,;]| -+>?| →) ?(?:not |fully |full |un)?(?:controllable|observable|stable|rank)$"
+    r"|(?<=^\d) ?(?:<|out of) ?\d\b.*",
     re.DOTALL,
 )
-_CLAUSE = re.compile(
-    r"[,;] *(?!(?:and|for|valid|when|else|zero|with|where)\b)([a-z]{3,}) [a-z]{2,}\b.*"
-)
-_DEFINITION = re.compile(r"(?:,? \(?(?:with|where|for|and)|,) ([A-Za-z]\w?) ?= ?([^=,]{1,80}?)\)?$")
-_HEDGES = re.compile(r"\b(?:or|maybe|times|plus|minus|over|divided|squared|negative)\b")
+_IN_WORDS = re.compile(r" \(([\w .,'-]{3,200})\)$|[,;] *([a-z]{3,} [A-Za-z .,'-]{2,200})$")
+_ONE_WORD = re.compile(r"exact|full|real")
+_HEDGES = re.compile(r"\b(?:or|maybe|times|plus|minus|over|divided|squared|negative|[tk])\b")
 _TIMES = {"double": 2, "twice": 2, "repeated": 2, "triple": 3, "thrice": 3}
 _MULTIPLICITY = re.compile(
     rf"\(? ?(?:({'|'.join(_TIMES)})(?: pole| root| zero)?|(?:with )?mult(?:iplicity|\.)? ?(\d)"
@@ -55,62 +41,17 @@ _MULTIPLICITY = re.compile(
 
 
 def without_remark(text: str) -> str:
-    """Drop closing punctuation, and a remark in words that cannot change the value."""
-    text = re.sub(r"(?:[,;!\s]|\.\.\.|(?<!\d)\.|\.$){1,12}$", "", text)
-    clause = _CLAUSE.search(text)
-    if clause and not (
-        is_known_word(clause[1]) or _HEDGES.search(clause[0]) or _MULTIPLICITY.search(text)
-    ):
-        text = text[: clause.start()]
+    """Drop closing punctuation, and a reason or a remark in words."""
+    text = re.sub(r"(?:[,;\s]|\.\.\.|(?<!\d)\.|\.$){1,12}$", "", text)
     found = _REMARK.search(text)
-    if found is None or not found.start() or _HEDGES.search(found[0]):
+    if found and found.start() and not re.search(r"\b(?:or|maybe)\b|from [tk]\b", found[0]):
+        return text[: found.start()].rstrip(" ,;")
+    found = _IN_WORDS.search(text)
+    if found is None or _HEDGES.search(found[0]) or _MULTIPLICITY.search(text):
         return text
-    if found["inside"]:
-        words = re.findall(r"[A-Za-z]{3,}|s\.?f|d\.?p", found[0])
-        spaced = text[found.start() - 1] == " "
-        if not spaced or all(map(is_known_word, words)) or _MULTIPLICITY.search(text):
-            return text
-    return text[: found.start()].rstrip(" ,;")
-
-
-def with_definitions(text: str) -> str:
-    """Put in the values that follow a formula.
-
-    Examples
-    --------
-    >>> with_definitions("z/(z - a), where a = e^(-T) and T = 0.1")
-    'z/(z - (e^(-(0.1))))'
-    """
-    for _ in range(_MOST_DEFINITIONS * bool(re.search(r"\b(?:with|where|for)\b", text))):
-        if (found := _DEFINITION.search(text)) is None or found[1] in "tk":
-            break
-        value = found[2] + ")" * (found[2].count("(") > found[2].count(")"))
-        name = rf"(?<![A-Za-z_]){found[1]}(?![A-Za-z_]|\w*\s*=)"
-        text = re.sub(name, f"({value})".replace("\\", ""), text[: found.start()], count=_MOST_USES)
-    return text
-
-
-def split_condition(text: str, variable: str) -> tuple[str, str]:
-    """Return the text before its condition, and a template that makes a formula obey it.
-
-    Examples
-    --------
-    >>> split_condition("2^(k-1) for k >= 1, f[0] = 3", "k")
-    ('2^(k-1)', '({}) step(k - 1) + (3) delta(k - 0)')
-    """
-    if variable in ("s", "z"):
-        return _REGION.sub("", text), "{}"
-    text, pulses = _BEFORE_START.sub("", text), ""
-    rest = text
-    while variable == "k" and (first := _FIRST_VALUE.search(rest)):
-        value, at = first["value"] or first["other"], first["at"] or first["where"]
-        rest, pulses = rest[: first.start()], f"{pulses} + ({value}) delta(k - {at})"
-    if not variable or (found := _RANGE.search(rest)) is None:
-        return text, "{}"
-    start = int(found["start"] or found["first"] or 0)
-    if variable == "k" and found["sign"] == ">" and (start or pulses or choose(_FROM_ONE)):
-        start += 1
-    return rest[: found.start()], f"({{}}) step({variable} - {start}){pulses}" if start else "{}"
+    words = [x for x in re.findall("[A-Za-z]{3,}", found[0]) if not is_known_word(x)]
+    is_prose = len(words) > 1 or (words and (len(words[0]) > 5 or _ONE_WORD.match(words[0])))
+    return text[: found.start()].rstrip(" ,;") if is_prose else text
 
 
 def _is_rounding_of(last: str, exact: str) -> bool:
@@ -119,6 +60,16 @@ def _is_rounding_of(last: str, exact: str) -> bool:
         return bool(abs(value - parse(last)) < 10 ** int(shown.as_tuple().exponent))
     except (LsscError, ArithmeticError, TypeError, ValueError):
         return False
+
+
+def _is_link(piece: str, last: str) -> bool:
+    """Say whether what precedes an equals sign is a name, or working that leads to the last."""
+    if _DECIMAL.fullmatch(piece) and _DECIMAL.fullmatch(last):
+        return _is_rounding_of(last, piece)
+    listed = cut(piece, ",;")
+    if len(listed) > 1 and not all(re.fullmatch(r"[^\W\d]\w*|\d", x) for x in listed[1:]):
+        return False
+    return not re.search(r"[!<>≤≥]$|^[-\d.][^=]*(?:,|\b(?:at|for|with|when|if)\b)", piece)
 
 
 def without_name(text: str) -> str:
@@ -132,6 +83,8 @@ def without_name(text: str) -> str:
     *before, last = cut(re.sub(r":=|~=|==|[-=]>", "=", text), "=≈:→∈")
     if before and _NOT_A_NAME.fullmatch(before[0]):
         raise unreadable(text, f"it gives {before[0]}, and not the answer itself.")
+    if not all(_is_link(piece, last) for piece in before):
+        raise unreadable(text, "it is unclear which part is the answer. Give the value alone.")
     if before and "." in last and _is_rounding_of(last, before[-1]):
         return before[-1]
     if last == "0" and before and re.search(r"[sz]\^", before[-1]):
@@ -140,17 +93,19 @@ def without_name(text: str) -> str:
     return last[introduction.end() :] if introduction else last
 
 
-def _as_comma(found: re.Match[str]) -> str:
-    return "," if found[0].strip() else " "
-
-
 def named_members(text: str) -> list[tuple[str, str]]:
     """Return each name and value of "p1 = -1, p2 = -2"; or nothing, unless several are named."""
-    inside = text[1:-1] if is_enclosed(text) else text
-    members = cut(re.sub(r"(?<==)\s+|\b(?:and|or)\b(?=.*=)|&", _as_comma, inside), ",;\n")
+    if text.count("=") + text.count("≈") < 2:
+        return []
+    inside = re.sub(r"(?<==)\s+", " ", text[1:-1] if is_enclosed(text) else text)
+    inside = re.sub(r"\b(?:and|or)\b(?=[^=]{0,20}=)|&", ",", inside)
+    # With only spaces between them, the names are known by their common first letter.
+    if stem := re.search(r"([^\W\d])\w{0,6}(?:[(\[]\w[)\]])? ?=", inside):
+        inside = re.sub(rf"(?<=[\d)\]ij]) +(?={stem[1]}\w{{0,6}}([(\[]\w[)\]])? ?=)", ",", inside)
+    members = [x for x in cut(inside, ",;\n") if x]
     if sum(len(cut(member, "=≈")) > 1 for member in members) < 2:
         return []
-    return [(cut(x, "=≈")[0], without_name(x)) for x in members if x]
+    return [(cut(x, "=≈")[0], without_name(x)) for x in members]
 
 
 def repeated(member: str) -> list[str]:
