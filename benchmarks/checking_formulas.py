@@ -65,7 +65,7 @@ def polynomials(terms):
         for _ in range(term.n):
             others.remove(term.base)
         num = np.polyadd(num, product([term.top, *others]))
-    return list(np.trim_zeros(num, "f")), product(bases(terms))
+    return list(np.trim_zeros(num, "f")) or [0], product(bases(terms))
 
 
 def spoiled(terms, dice, extreme):

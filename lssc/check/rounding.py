@@ -93,7 +93,9 @@ def _radii(model: Model, written: Array, kept: int, digits: int) -> Array:
     radii = unit(entries, kept) * np.where(written < kept, 0.5, LAST_PLACE)
     printed = printing_errors(np.stack([entries.real, entries.imag]), digits).max(axis=0)
     radii = np.maximum(radii, printed)
-    radii = np.maximum(radii, leeway(digits) * np.abs(entries) * (entries.real % 1 != 0))
+    radii = np.maximum(
+        radii, leeway(digits) * np.abs(entries) * (entries.real % 1 != 0) * (kept == digits)
+    )
     # A one off the diagonal is there by the choice of form, and is not a rounded number.
     structural = np.abs(entries) == 1
     structural[: model[0].size : len(model[0]) + 1] = False

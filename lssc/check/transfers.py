@@ -1,8 +1,21 @@
 """Checking a transfer function, its gain and its partial fractions."""
 
+import fractions
+import re
 from typing import Any
 
-from sympy import Expr, ImmutableMatrix, Mul, Pow, Rational, S, Symbol
+from sympy import (
+    Expr,
+    Function,
+    ImmutableMatrix,
+    Mul,
+    Number,
+    NumberSymbol,
+    Pow,
+    Rational,
+    S,
+    Symbol,
+)
 
 from lssc.algebra.polynomial import from_coefficients
 from lssc.algebra.reading import nested
@@ -12,7 +25,7 @@ from lssc.check.answers import check, rejected, require_time_base
 from lssc.check.bounds import require_small
 from lssc.check.constants import Constants
 from lssc.check.formulas import Entry
-from lssc.check.precision import DIGITS, NOISE, Point
+from lssc.check.precision import DIGITS, NOISE, STRICT_DIGITS, Point
 from lssc.check.quotient_match import Part, is_simple
 from lssc.check.quotients import Fraction, expanded, fractions_of, reduced
 from lssc.check.slips import Slips
@@ -41,6 +54,20 @@ def _quotient(num: Any, den: Any, variable: Symbol) -> Expr:
     return Mul(top, Pow(bottom, -1, evaluate=False), evaluate=False)
 
 
+def _kinds_of_number(answer: Any, depth: int = 0) -> set[str]:
+    """Say whether text or lists hold fractions, and whether anything that may be rounded."""
+    if isinstance(answer, list | tuple) and depth < 3 and len(answer) < 100:
+        return {kind for x in answer for kind in _kinds_of_number(x, depth + 1)}
+    if isinstance(answer, str):
+        patterns = {"fraction": r"\d/\d", "other": r"[.,]\d|\de|\d{4}0\b"}
+        return {kind for kind, pattern in patterns.items() if re.search(pattern, answer)}
+    return (
+        set()
+        if type(answer) is int
+        else {"fraction" if isinstance(answer, fractions.Fraction) else "other"}
+    )
+
+
 class Transform(Table):
     """A table in s or z, which may also be answered with a model or with (num, den)."""
 
@@ -55,6 +82,14 @@ class Transform(Table):
             ratio = single_ratio(self.G[divmod(index, truth.cols)], "an entry", decimal=True)
             entry.wanted = [Part(S.Zero, ratio)] * bool(ratio)
         return entry
+
+    def mark(self, answer: Any) -> Verdict:
+        # Nothing was rounded in fractions without a decimal, so a short exact truth must be met.
+        numbers = self.truth.atoms(Number, NumberSymbol, Function, Pow)
+        if all(x.q < 1000 if x.is_Rational else x.is_Pow and x.exp.is_Integer for x in numbers):
+            if _kinds_of_number(answer) == {"fraction"}:
+                self.digits = max(self.digits, STRICT_DIGITS)
+        return super().mark(answer)
 
     def allows_for_working(self, is_promised: bool) -> bool:
         # A real mistake in a weak term moves the coefficients no further than multiplying out does.

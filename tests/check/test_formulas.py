@@ -116,6 +116,7 @@ NEAR_MISSES = [
     (check.transfer_function, 0, "1e-20/(s + 1)"),
     (check.transfer_function, "1/(z - 13778/1925)", "1/(z - 551/77)"),
     (check.transfer_function, "((8003/700)z - 7.1574)/z^2", "((80/7)z - 551/77)/z^2"),
+    (check.transfer_function, "(7801/700)/(s + 4)", "(78/7)/(s + 4)"),
     (check.dc_gain, math.nan, "1/s"),
     (check.dc_gain, 1e300, "1/s"),
     (check.dc_gain, math.inf, PLANT),
