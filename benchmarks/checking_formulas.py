@@ -162,6 +162,7 @@ def transfer_function(dice, right) -> Case:
     # Multiplied out and rounded, a weak mode's sign is gone: no wrong answer is left to mark.
     style = dice.choice(["sum", "pair", "scaled", "factors", "common factor"])
     style = "sum" if extreme and not right else style
+    factor = [1]
     if style == "sum":
         answer = handed(sum_text(mine, x, digits, dice), dice)
     elif style == "pair":
@@ -172,6 +173,13 @@ def transfer_function(dice, right) -> Case:
     else:
         factor = [dice.choice([3, 7, -2])] if style == "scaled" else [1, dice.randint(1, 6)]
         answer = "/".join(polynomial_text(product([p, factor]), x, digits) for p in (num, den))
+    written = [
+        [[number(c, digits) for c in product([p, factor])] for p in polynomials(each)]
+        for each in (mine, terms)
+    ]
+    # Rounding can make a wrong answer the very same text as a right one.
+    if not right and style != "sum" and written[0] == written[1]:
+        return transfer_function(dice, right)
     kind, arguments = f"{style}, {digits}", (_model(terms, dice, dt),)
     check = lssc.check.transfer_function
     return Case(kind, check, answer, arguments, {}, _values(mine), _values(terms), slip)

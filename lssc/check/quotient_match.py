@@ -18,6 +18,7 @@ from lssc.check.mode_match import Fault
 from lssc.check.near import ONE, ZERO, Near, agrees, largest
 from lssc.check.precision import NOISE, Point, leeway, spill, unit
 from lssc.check.quotients import Factors, Fraction, Poly
+from lssc.check.subspaces import least_worst
 from lssc.theory.inversion import delayed_ratios, split_delays
 
 _SPLIT = 0.05
@@ -108,9 +109,8 @@ def _has_common_factor(num: Poly, den: Poly, truth: Part, digits: int) -> bool:
     most = 3 * 10.0 ** (1 - digits) * np.abs(values)
     # A coefficient that looks whole may have been rounded too.
     allowed = np.clip([abs(c.slack) for c in given], unit(values, digits) / 2, most)
-    allowed += 1e-14 * np.abs(values).max()
-    factor = np.linalg.lstsq(matrix / allowed[:, None], values / allowed, rcond=1e-18)[0]
-    return bool((np.abs(matrix @ factor - values) <= 2 * allowed).all())
+    allowed += 1e-14 * np.abs(values).max() + leeway(digits) * np.abs(values)
+    return least_worst(values, matrix, np.tile(allowed, 2)) <= 1
 
 
 def _single_fault(given: Fraction, truth: Part, digits: int) -> Fault | None:

@@ -15,6 +15,7 @@ from lssc.check.forms import ONES, cascade_sections, has_form, has_ones, is_tria
 from lssc.check.model_answers import ModelTask
 from lssc.check.precision import (
     DIGITS,
+    FLOAT_FIGURES,
     at_point,
     close,
     leeway,
@@ -150,6 +151,10 @@ class _Realization(ModelTask):
         if self.pairs is not None and has_form(model, form, None, None):
             return f"The complex poles were asked for in the {self.pairs} style of block.", None
         return f"This is not the {form} form: {_PATTERNS.get(form, _PATTERNS['modal'])}.", None
+
+    def allows_for_working(self, figures: int, is_promised: bool) -> bool:
+        # In a dense basis the leeway of every entry adds up, and floating point needs none of it.
+        return is_promised or figures < FLOAT_FIGURES
 
     def is_close(self, given: StateSpace) -> bool:
         return is_nearly(given, self.target) and not self._form_fault(given)

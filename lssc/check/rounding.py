@@ -220,7 +220,7 @@ class Comparison:
         entries = _flat(self.answer)
         if (entries.real % 1).any() or (entries.imag % 1).any():
             if self._is_reachable(written, kept, digits, fixed & (kept < _FINEST)):
-                share = _WORST_BASIS * last if kept < _FINEST else last / 100
+                share = _WORST_BASIS * last if kept < _FINEST else last / 1000
                 return True if self._within(self.error, share) else None
             if kept == digits:
                 return False

@@ -50,7 +50,7 @@ class Samples(Table):
         super().__init__(Reader().table(truth, "y")[0] if simulated else truth, digits, **options)
         self.shape = len(self.times), width
 
-    def allows_for_working(self, is_promised: bool) -> bool:
+    def allows_for_working(self, figures: int, is_promised: bool) -> bool:
         return False
 
     def parameters(self) -> set[Symbol]:

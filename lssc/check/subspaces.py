@@ -46,13 +46,16 @@ def radii(values: Array, digits: Array | int) -> Array:
 
 
 def misfit(values: Array, basis: Array, digits: int, offset: Array | float = 0.0) -> float:
-    """Return the distance to the nearest offset + basis·c, in units of each entry's rounding.
+    """Return the distance to the nearest offset + basis·c, in units of each entry's rounding."""
+    return least_worst(values - offset, basis, radii(values, digits).ravel())
 
-    The largest of these is minimised, by Lawson's reweighting of least squares.
+
+def least_worst(values: Array, basis: Array, allowed: Array) -> float:
+    """Fit basis·c to the values, and return the largest error as a share of the one allowed.
+
+    The real parts come first in allowed. The fit is by Lawson's reweighting of least squares.
     """
-    allowed = radii(values, digits).ravel()
-    rest = (values - offset).ravel()
-    rest = np.concatenate([rest.real, rest.imag]) / allowed
+    rest = np.concatenate([values.real.ravel(), values.imag.ravel()]) / allowed
     matrix = np.block([[basis.real, -basis.imag], [basis.imag, basis.real]]) / allowed[:, None]
     matrix /= np.abs(matrix).max(axis=0, initial=1e-300)
     weights, best = np.ones(len(rest)), float(np.abs(rest).max())

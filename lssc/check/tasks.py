@@ -54,8 +54,8 @@ class Task(ABC):
         """Yield ways to mark what there is of an answer that cannot be read as a whole."""
         return iter(())
 
-    def allows_for_working(self, is_promised: bool) -> bool:
-        """Say whether the errors of working with rounded numbers are excused."""
+    def allows_for_working(self, figures: int, is_promised: bool) -> bool:
+        """Say whether the errors of rounded working are excused in an answer of such figures."""
         return True
 
     def is_close(self, given: Any) -> bool:
@@ -120,7 +120,7 @@ class Task(ABC):
         figures = decimal_figures(x for piece in shown for x in piece.values)
         with suppress(Rejected, *FAILURES):
             if figures and self.is_close(given):
-                is_allowed = self.allows_for_working(_WORKING.get() is not None)
+                is_allowed = self.allows_for_working(figures, _WORKING.get() is not None)
                 figures = max(figures, _WORKING.get() or 0)
                 # A result that is one figure short may only have ended in a zero.
                 with with_leeway(BY_HAND if figures >= self.digits else BY_HAND / 5):

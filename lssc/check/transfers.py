@@ -91,7 +91,7 @@ class Transform(Table):
                 self.digits = max(self.digits, STRICT_DIGITS)
         return super().mark(answer)
 
-    def allows_for_working(self, is_promised: bool) -> bool:
+    def allows_for_working(self, figures: int, is_promised: bool) -> bool:
         # A real mistake in a weak term moves the coefficients no further than multiplying out does.
         return is_promised
 

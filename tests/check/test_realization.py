@@ -161,6 +161,13 @@ def test_a_touchy_basis_hides_nothing():
     assert not realization(rounded(mistaken), G)
 
 
+def test_floating_point_in_a_touchy_basis_excuses_no_coefficient():
+    given = "2/(3s^3 + 54s^2 + 321s + 630)"
+    for entry, is_right in ((-13020, True), (-13049.4, False)):
+        A = [[0, -80, -1 / 7], [-0.5, 0, 0], [1029, entry, -18]]
+        assert bool(realization((A, [0, 0, 7], [0, 4 / 3, 0], 0), given)) == is_right
+
+
 def test_large_residues_excuse_no_touchy_basis():
     A = [[-0.9, -0.03, -0.36, 0], [0, 0, 1, 0], [2 / 3, 0, 0, 0], [-72, 0.6, -148.8, 0]]
     given = lssc.tf([-2, 1, -5, 4, -5], [1, 0.9, 0.24, 0.02, 0], 1)
