@@ -87,6 +87,11 @@ def _summary_lines(name: str, summary: "Summary", seconds: float) -> list[str]:
             f"Out of {summary.points:g}: mean {mean(totals):.3g}, median {median(totals):.3g}, "
             f"from {min(totals):.3g} to {max(totals):.3g}."
         )
+    if summary.beside:
+        lines.append(
+            f"Run beside the student's code: {counted(len(summary.beside), 'test')}. "
+            "The report says why."
+        )
     if summary.repaired:
         lines.append(f"Repaired: {summary.repaired}. The report says what was mended.")
     if summary.unmarked:

@@ -2,8 +2,8 @@
 
 import io
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from collections.abc import Callable
+from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from typing import Any, Self
 
 from IPython.core.displayhook import DisplayHook
@@ -50,7 +50,8 @@ class _Results(DisplayHook):
         self.shell.listener("value", format_dict)
 
     def update_user_ns(self, result: Any) -> None:
-        """Keep no `Out` history, which would grow with every variant."""
+        if self.shell.is_remembering:  # `Out` would otherwise grow with every variant
+            super().update_user_ns(result)
 
 
 class _Displays(DisplayPublisher):
@@ -66,7 +67,7 @@ class Shell(InteractiveShell):
 
     listener: Listener
     display_formatter: Any
-    _failed = False
+    is_remembering = _keeps_streams = _failed = False
 
     @classmethod
     def start(cls) -> Self:
@@ -77,24 +78,21 @@ class Shell(InteractiveShell):
         shell.listener = lambda kind, content: None
         return shell
 
-    @contextmanager
-    def heard_by(self, listener: Listener) -> Iterator[None]:
-        """Send all that is printed or displayed to `listener`."""
-        earlier, self.listener = self.listener, listener
-        try:
-            with (
-                redirect_stdout(CellStream("stdout", self)),
-                redirect_stderr(CellStream("stderr", self)),
-            ):
-                yield
-        finally:
-            self.listener = earlier
+    def keep_streams(self) -> None:
+        """Replace the standard streams once, as a kernel does: a cell may then replace them."""
+        sys.stdout, sys.stderr = CellStream("stdout", self), CellStream("stderr", self)
+        self._keeps_streams = True
 
-    def execute(self, code: str, listener: Listener) -> Any:
-        """Run one cell, and return the value that it ends in."""
-        self._failed = False
-        with self.heard_by(listener):
-            result = self.run_cell(code)
+    def execute(self, code: str, listener: Listener, remember: bool = False) -> Any:
+        """Run one cell, and return the value that it ends in. `In` and `Out` may `remember` it."""
+        self._failed, self.is_remembering = False, remember
+        earlier, self.listener = self.listener, listener
+        with ExitStack() as stack:
+            stack.callback(setattr, self, "listener", earlier)
+            if not self._keeps_streams:
+                stack.enter_context(redirect_stdout(CellStream("stdout", self)))
+                stack.enter_context(redirect_stderr(CellStream("stderr", self)))
+            result = self.run_cell(code, store_history=remember)
             if not result.success and not self._failed:
                 self._report(result.error_before_exec or result.error_in_exec)
         # IPython keeps a copy of all output even when it stores no history.

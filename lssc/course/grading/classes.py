@@ -53,6 +53,8 @@ class Summary:
     """How many submissions have answers that wait for a person."""
     attention: dict[str, list[str]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    beside: list[str] = field(default_factory=list)
+    """Which tests run beside the student's code, and why."""
 
 
 def grade_class(
@@ -132,8 +134,9 @@ class _Grader:
         pending = list(self._find_pending())
         if pending:
             progress(name, 0, len(pending))
-            court.require_ready()
-            summary.warnings = court.rehearse(self._plan)
+        court.require_ready()
+        summary.warnings = court.rehearse(self._plan)
+        summary.beside = self._plan.reasons()
         workers = self._options.jobs or len(usable_cores())
         for task, notebooks in court.judge_all(self._plan, pending, workers):
             record = record_of(
@@ -148,7 +151,8 @@ class _Grader:
             summary.graded += 1
             progress(name, summary.graded, len(pending))
         fresh = {task.student for task, _ in pending}
-        summary.report = write_report(course, self._gradebook, name, self._records(fresh))
+        records = self._records(fresh)
+        summary.report = write_report(course, self._gradebook, name, records, summary.beside)
         return summary
 
     def _standings(self) -> dict[str, Standing]:

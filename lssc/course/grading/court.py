@@ -58,28 +58,33 @@ class Court:
             raise self._cannot_start(str(error)) from None
 
     def rehearse(self, plan: Plan) -> list[str]:
-        """Try the model solution, and note in `plan` what each test needs.
+        """Try the model solution, and note in `plan` where each test must run.
 
         Return a sentence for each test that the model solution does not pass.
         """
-        try:
-            found = self._hear(plan, Job(None))
-        except _Failed as failure:
-            raise CourseError(f"The model solution could not be run: {failure}") from None
-        self._judges.load(found["judge"])
-        self._students.load(found["student"])
+        found: Any = {"is_settled": False}
+        while not found["is_settled"]:
+            try:
+                found = self._hear(plan, Job(None))
+            except _Failed as failure:
+                raise CourseError(f"The model solution could not be run: {failure}") from None
+            self._judges.load(found["judge"])
+            self._students.load(found["student"])
+            for script, reasons in zip(plan.scripts, found["beside"], strict=True):
+                for step, reason in zip(script.steps, reasons, strict=True):
+                    step.beside = reason
         warnings = []
-        for script, results in zip(plan.scripts, found["results"], strict=True):
-            for number, result in results.items():
+        for script, failures in zip(plan.scripts, found["failures"], strict=True):
+            for number, why in failures.items():
                 step = script.steps[int(number)]
-                step.uses, step.has_objects = result["uses"], result["has_objects"]
-                if step.role == "test" and result["score"] < (step.points or 0):
-                    why = result["error"] or result["doubt"] or f"it earns {result['score']:g}"
+                if script.has_solution_for(int(number)):
                     step.obstacle = " ".join(why.split())[:300]
                     warnings.append(
                         f"The model solution fails the test {step.name} of {script.name} "
                         f"({step.obstacle}). Whoever else fails it will need attention."
                     )
+                else:
+                    step.beside = "has no model solution to be tried on"
         return warnings
 
     def judge_all(
@@ -116,9 +121,9 @@ class Court:
     def _hear(self, plan: Plan, job: Job) -> Any:
         """Run a judge. If a test brings it down, start again without that test."""
         terms, skipped = self._terms, list[str]()
-        # Twice a notebook's allowance, since cells may be run again after one is stopped.
+        # A notebook may be run three times, and cells again after one is stopped.
         allowed = sum(x.seconds_allowed(terms.limits["seconds"]) for x in plan.scripts)
-        deadline = time.monotonic() + 2 * allowed + _START_SECONDS
+        deadline = time.monotonic() + 6 * allowed + _START_SECONDS
         while True:
             with tempfile.TemporaryDirectory(dir=terms.scratch, ignore_cleanup_errors=True) as own:
                 whole = replace(

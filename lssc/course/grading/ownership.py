@@ -4,22 +4,24 @@ It goes by the model solution alone, so nothing that a student writes can move a
 """
 
 import ast
+import builtins
 import symtable
 from collections.abc import Collection, Iterator, Sequence
 
 from lssc.course.cells import STUDENT_ID
 from lssc.course.grading.plan import Step
-from lssc.course.syntax import tree_of
+from lssc.course.syntax import names_read, tree_of
 
 
-def share_out(steps: Sequence[Step], student_modules: Collection[str]) -> tuple[set[str], set[str]]:
+def share_out(steps: Sequence[Step], student_modules: Collection[str]) -> set[str]:
     """Fill in each code cell's trusted code and names.
 
-    Return the globals that the model solution's functions read, and the modules that are imported.
+    Return the names on which a student's function may rely.
     """
     code = [step for step in steps if step.is_code]
     imported = {x for step in code for node in tree_of(step.model).body for x in _imported(node)}
     theirs: set[str] = set()
+    ours: set[str] = set()
     candidates: list[list[ast.stmt]] = []
     for step in code:
         kept, gives = [], set[str]()
@@ -27,18 +29,50 @@ def share_out(steps: Sequence[Step], student_modules: Collection[str]) -> tuple[
         for statement in tree_of(step.model).body:
             if _is_instructors(step, statement, theirs, given, student_modules):
                 kept.append(statement)
+                ours |= _imported(statement)
                 theirs -= _bound(statement)
                 gives -= _bound(statement)
             else:
-                gives |= _bound(statement) | (_changed(statement, theirs) - imported)
+                # To import again what was given takes it from no one.
+                gives |= _bound(statement) - (_imported(statement) & ours)
+                gives |= _changed(statement, theirs) - imported
                 theirs |= gives
         step.gives = sorted(gives)
         candidates.append(kept)
     _keep_what_tests_need(code, candidates, imported)
-    answers = (x for step in code if step.role == "answer" for x in tree_of(step.model).body)
-    forwarded = {name for statement in answers for name in _read_later(statement)} - imported
-    modules = {x for step in code for x in _modules(tree_of(step.trusted))}
-    return forwarded, modules
+    guarded = {name for name in vars(builtins) if name != "_"}
+    for step in code:
+        for statement in tree_of(step.model).body if step.role != "test" else ():
+            guarded |= _read_later(statement) if step.role == "answer" else set()
+            is_definition = isinstance(statement, ast.FunctionDef | ast.ClassDef)
+            guarded |= _bound(statement) if is_definition else _imported(statement)
+    return guarded
+
+
+def hidden_context(steps: Sequence[Step], tests: Collection[int]) -> dict[int, str]:
+    """Return the hidden lines of each other test that set what one of `tests` reads."""
+    wanted: set[str] = set()
+    context = {}
+    for number, step in reversed(list(enumerate(steps))):
+        if number in tests:
+            wanted |= names_read(step.text)
+        elif step.role == "test":
+            needed: list[str] = []
+            for statement in reversed(_hidden(step)):
+                if (_bound(statement) | _changed(statement, set())) & wanted:
+                    needed.insert(0, ast.unparse(statement))
+                    wanted |= _read_now(statement) | _read_later(statement)
+                    if isinstance(statement, ast.Assign | ast.FunctionDef):
+                        wanted -= _bound(statement) - _read_now(statement)
+            context[number] = "\n".join(needed)
+        else:
+            wanted -= {*step.gives, *step.sets} - names_read(step.model)
+    return context
+
+
+def _hidden(step: Step) -> list[ast.stmt]:
+    visible = {ast.dump(statement) for statement in tree_of(step.released).body}
+    return [x for x in tree_of(step.text).body if ast.dump(x) not in visible]
 
 
 def _is_instructors(
@@ -47,11 +81,8 @@ def _is_instructors(
     if step.role in ("locked", "test"):
         return True
     if isinstance(statement, ast.Import | ast.ImportFrom):
-        if set(_modules(statement)) & set(editable):
-            return False
-        # `from math import factorial` may itself be the answer to a question.
-        is_whole = isinstance(statement, ast.Import) or statement.names[0].name == "*"
-        return is_whole or ast.dump(statement) in given
+        # An import in a solution may itself be the answer to a question.
+        return ast.dump(statement) in given and not set(modules_of(statement)) & set(editable)
     return step.role == "plain" and not _read_now(statement) & theirs
 
 
@@ -69,11 +100,13 @@ def _keep_what_tests_need(
                 wanted |= _read_now(statement)
         whole = step.role in ("locked", "test")
         step.trusted = step.text if whole else "\n".join(map(ast.unparse, needed))
-        imports = (x for x in needed if isinstance(x, ast.Import | ast.ImportFrom))
+        imports = [x for x in needed if isinstance(x, ast.Import | ast.ImportFrom)]
+        step.imported = sorted({name for x in imports for name in _imported(x)})
         step.imports = "\n".join(map(ast.unparse, imports))
         step.sets = sorted({name for statement in needed for name in _bound(statement)})
         if whole:
             step.shows = sorted({name for x in tree_of(step.released).body for name in _bound(x)})
+            step.hides = sorted({name for x in _hidden(step) for name in _bound(x)})
             step.is_needed_anyway = step.role == "locked" and not _only_draws(step)
 
 
@@ -150,7 +183,7 @@ def _imported(statement: ast.stmt) -> set[str]:
     return {x.asname or x.name.partition(".")[0] for x in aliases}
 
 
-def _modules(tree: ast.AST) -> Iterator[str]:
+def modules_of(tree: ast.AST) -> Iterator[str]:
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)

@@ -1,9 +1,11 @@
 """An assignment as the plain data from which a submission is judged."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 _SPARE_CELLS = 5
+_EMPTY = re.compile(r"\s*(pass|\.\.\.|raise NotImplementedError.*|return( None)?)?\s*(#.*)?")
 
 Role = Literal["answer", "test", "locked", "plain"]
 
@@ -23,20 +25,23 @@ class Step:
     attachments: dict[str, Any]
     cell_id: str
     trusted: str = ""
-    """The code that runs beside the tests: all of a locked cell, and parts of an editable one."""
+    """The code for the trusted side: all of a fixed cell, and parts of an editable one."""
     sets: list[str] = field(default_factory=list)
     """The names that this code sets."""
     imports: str = ""
-    """The imports among that code."""
+    """The imports among that code, one to a line."""
+    imported: list[str] = field(default_factory=list)
+    """The names that they set."""
     gives: list[str] = field(default_factory=list)
     """The names that are the student's from here on."""
     shows: list[str] = field(default_factory=list)
     """The names that a fixed cell's visible lines set, on which a student's cell may rely."""
     is_needed_anyway: bool = False
     """Whether it may matter to a student who uses none of those names, as by writing a file."""
-    uses: list[str] = field(default_factory=list)
-    """What the cell did with the model solution's objects, and so may do with a student's."""
-    has_objects: bool = False
+    hides: list[str] = field(default_factory=list)
+    """The names that a test's hidden lines set."""
+    beside: str = ""
+    """Why a fixed cell runs in the sandbox beside the student's code, if it does."""
     obstacle: str = ""
     """Why the model solution does not earn full marks here, if it does not."""
 
@@ -62,12 +67,22 @@ class Script:
     name: str
     steps: list[Step]
     metadata: dict[str, Any]
-    forwarded: list[str]
-    """The globals that the model solution's functions read."""
-    imports: list[str]
-    """The modules that the trusted cells import."""
+    guarded: list[str]
+    """The names on which a student's function may rely: a test that sets one changes its work."""
     id_variable: str
     """The variable in which students type their id, or "" if they do not."""
+
+    def tests_beside(self) -> list[int]:
+        """Return the positions of the tests that run beside the student's code."""
+        return [i for i, step in enumerate(self.steps) if step.role == "test" and step.beside]
+
+    def has_solution_for(self, test: int) -> bool:
+        """Say whether the answer before a test is more than the stub that students get."""
+        answers = [x for x in self.steps[:test] if x.role == "answer" and x.is_code]
+        if not answers:
+            return True
+        added = set(answers[-1].model.splitlines()) - set(answers[-1].released.splitlines())
+        return not all(map(_EMPTY.fullmatch, added))
 
     def seconds_allowed(self, for_a_cell: float) -> float:
         """Return the time for the whole notebook: enough for every given cell to run out."""
@@ -85,6 +100,15 @@ class Plan:
     """Released files of which the student's version counts."""
     ignored_files: list[str]
     ignored_stderr: str
+
+    def reasons(self) -> list[str]:
+        """Return a sentence for each test that runs beside the student's code."""
+        return [
+            f"The test {step.name}{f' of {script.name}' * (len(self.scripts) > 1)} runs beside the "
+            f"student's code, since it {step.beside}."
+            for script in self.scripts
+            for step in map(script.steps.__getitem__, script.tests_beside())
+        ]
 
     def as_data(self) -> dict[str, Any]:
         """Return the JSON form, which unlike `asdict` copies nothing."""

@@ -63,10 +63,10 @@ def _script(course: Course, path: Path, student_modules: set[str]) -> Script:
         )
         for model, blank, released in forms
     ]
-    forwarded, imports = share_out(steps, student_modules)
+    guarded = share_out(steps, student_modules)
     variable = STUDENT_ID if any(STUDENT_ID in step.gives for step in steps) else ""
     metadata = versions.released.metadata
-    return Script(path.stem, steps, metadata, sorted(forwarded), sorted(imports), variable)
+    return Script(path.stem, steps, metadata, sorted(guarded), variable)
 
 
 def _role(cell: NotebookNode) -> Role:

@@ -1,32 +1,13 @@
-"""What both sides need to call across: named operations, errors, and changed arguments."""
+"""What both sides need for a call across: its errors, and the values that it changes."""
 
-import builtins
-import operator
 import sys
-from collections.abc import Callable
+from collections import deque
 from typing import Any
 
 import numpy as np
+from sympy import MutableDenseMatrix
 
-_ARITHMETIC = ("add", "sub", "mul", "matmul", "truediv", "floordiv", "mod", "pow")
-BINARY = (*_ARITHMETIC, "and", "or", "xor", "lshift", "rshift")
-COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
-UNARY = ("neg", "pos", "abs", "invert")
-
-CONVERSIONS: dict[str, Callable[..., Any]] = {
-    **{x.__name__: x for x in (bool, complex, float, int, iter, len, next, repr, str)},
-    "array": np.asarray,
-    "index": operator.index,
-    "getitem": operator.getitem,
-}
-"""These only turn an object into data, so the student could have handed in the result itself."""
-
-OPERATIONS: dict[str, Callable[..., Any]] = {
-    **CONVERSIONS,
-    **{name: getattr(operator, f"__{name}__") for name in (*BINARY, *COMPARISONS, *UNARY)},
-    **{name: getattr(operator, name) for name in ("call", "contains", "delitem", "setitem")},
-    **{name: getattr(builtins, name) for name in ("getattr", "hash", "isinstance", "setattr")},
-}
+EQUALS_ANYTHING = "an object that claims to equal anything"
 
 _ERROR_MODULES = ("builtins", "numpy.linalg", "lssc.errors")
 
@@ -39,17 +20,22 @@ def known_error(module: str, name: str) -> type[Exception] | None:
 
 
 def is_mutable(value: Any) -> bool:
-    return isinstance(value, list | dict | set | np.ndarray)
+    if isinstance(value, tuple):
+        return any(map(is_mutable, value))
+    return isinstance(value, list | dict | set | deque | np.ndarray | MutableDenseMatrix)
 
 
 def update(original: Any, changed: Any) -> None:
-    """Make in an argument the changes that the other side made in its copy."""
-    if isinstance(original, np.ndarray):
-        fits = isinstance(changed, np.ndarray) and changed.shape == original.shape
-        if fits and original.flags.writeable and changed.dtype == original.dtype:
-            original[...] = changed
-    elif isinstance(original, list):
-        original[:] = changed if isinstance(changed, list) else original
-    elif isinstance(changed, dict if isinstance(original, dict) else set):
+    """Make in a value the changes that the other side made in its copy."""
+    if isinstance(original, np.ndarray | MutableDenseMatrix):
+        if type(changed) is type(original) and changed.shape == original.shape:
+            original[(slice(None),) * len(original.shape)] = changed
+    elif isinstance(original, tuple):
+        for own, other in zip(original, changed, strict=True):
+            update(own, other)
+    elif isinstance(original, list | deque) and isinstance(changed, list | deque):
+        original.clear()
+        original.extend(changed)
+    elif isinstance(original, dict | set) and isinstance(changed, dict | set):
         original.clear()
         original.update(changed)

@@ -5,17 +5,15 @@ hands any text that it finds there to `eval`.
 """
 
 import ast
-import os
 import re
 import sys
-from collections.abc import Callable, Collection
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 from sympy import Basic
 from sympy.parsing import sympy_parser
 
-from lssc.course.isolation.remote import Link, Unsendable
+from lssc.course.isolation.remote import Link
 from lssc.course.isolation.symbolic import SYMBOL_NAME, formula_classes, is_function_name
 
 _NUMBER = re.compile(r"[\d_.eE+-]+")
@@ -32,8 +30,6 @@ class Guards:
     def __init__(self) -> None:
         self.link: Link | None = None
         self.cell_variables: object = None
-        self.student_files: Collection[Path] = ()
-        self._has_read_theirs = False
         evaluate = sympy_parser.eval_expr
 
         def eval_expr(code: Any, own: dict[str, Any], general: dict[str, Any]) -> Any:
@@ -42,14 +38,13 @@ class Guards:
         sympy_parser.eval_expr = eval_expr
         sys.addaudithook(self._audit)
 
-    def watch(self, link: Link, cell_variables: object, student_files: Collection[Path]) -> None:
+    def watch(self, link: Link, cell_variables: object) -> None:
         """Turn to a new run of a notebook."""
-        self.link, self.cell_variables, self.student_files = link, cell_variables, student_files
+        self.link, self.cell_variables = link, cell_variables
 
     def _refuse(self, what: str) -> NoReturn:
-        if self.link is not None:
-            self.link.refusals.append(what)
-        raise Unsendable(f"This test needs {what}, which is not safe.")
+        assert self.link is not None
+        self.link.refuse(what)
 
     def _evaluate(
         self, evaluate: Callable[..., Any], code: Any, own: dict[str, Any], general: dict[str, Any]
@@ -69,12 +64,8 @@ class Guards:
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event == "compile" and self.link is not None:
             self._watch_compile(arguments[0], arguments[1], sys._getframe(1))
-        elif event == "open" and self.student_files and isinstance(arguments[0], str | os.PathLike):
-            is_read = not arguments[2] & os.O_WRONLY
-            self._has_read_theirs |= is_read and Path(arguments[0]).resolve() in self.student_files
-        elif event == "pickle.find_class" and self.link is not None:
-            if self._has_read_theirs or self.link.unpacker.has_bytes:
-                self._refuse("a pickle that the student made")
+        elif event == "pickle.find_class" and self.link and self.link.unpacker.has_bytes:
+            self._refuse("a pickle that the student made")
 
     def _watch_compile(self, source: Any, filename: Any, caller: Any) -> None:
         assert self.link is not None
@@ -86,9 +77,7 @@ class Guards:
                 caller.f_globals is self.cell_variables,
             )
             found = (x for x in self.link.unpacker.texts if x.strip() and x.strip() in code)
-            if (is_direct and self._has_read_theirs) or any(
-                is_direct or _could_act(x) for x in found
-            ):
+            if any(is_direct or _could_act(x) for x in found):
                 self._refuse("the student's text to be run as Python")
 
 

@@ -37,6 +37,8 @@ _NOTEBOOK_SETTINGS = {
 }
 # Some processors need the first two in order to compute rightly, and Windows the last to start.
 _PASSED_ON = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE", "LD_LIBRARY_PATH", "SYSTEMROOT")
+_NAMES_AT_ONCE = 200
+"""A request must fit in one packet."""
 
 
 class Child:
@@ -98,8 +100,9 @@ class Launcher:
 
     def load(self, modules: Sequence[str]) -> None:
         """Have the warm process import modules that every child would."""
-        if self.control is not None:
-            self._request({"load": modules}, [])
+        names = list(dict.fromkeys(modules)) if self.control is not None else []
+        for first in range(0, len(names), _NAMES_AT_ONCE):
+            self._request({"load": names[first : first + _NAMES_AT_ONCE]}, [])
 
     def _request(self, request: Mapping[str, Any], descriptors: list[int]) -> None:
         try:

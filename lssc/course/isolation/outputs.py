@@ -1,7 +1,11 @@
 """A cell's outputs in the notebook format, limited in size and with nothing that could run."""
 
+import numbers
 import re
 from typing import Any
+
+import numpy as np
+from sympy import S
 
 from lssc.course.isolation import limits
 from lssc.course.isolation.values import text_of
@@ -20,6 +24,15 @@ def is_picture(content: Any) -> bool:
     return small and bool(re.fullmatch(r"[A-Za-z0-9+/\n]*={0,2}\n?", content))
 
 
+def as_score(value: Any) -> float | bool | None:
+    """Return a cell's last value as a number or a truth value, or None if it is neither."""
+    if isinstance(value, np.ndarray) and value.dtype == bool:
+        value = value.all()
+    if isinstance(value, bool | np.bool_) or value is S.false:
+        return bool(value)
+    return float(value) if isinstance(value, numbers.Real) else None
+
+
 class Outputs:
     """Collects one cell's outputs, up to `room` characters. `trusted` ones may be of any type."""
 
@@ -32,6 +45,12 @@ class Outputs:
     def errors(self) -> list[str]:
         return [x["traceback"][0] for x in self.kept if x["output_type"] == "error"]
 
+    @property
+    def last_value(self) -> str | None:
+        """The value that the cell ends in, as it is printed."""
+        results = (x["data"] for x in self.kept if x["output_type"] == "execute_result")
+        return next((data.get("text/plain", "") for data in results), None)
+
     def __call__(self, kind: str, content: Any) -> None:
         if kind == "clear":
             self.kept = [x for x in self.kept if x["output_type"] == "error"]
@@ -39,10 +58,11 @@ class Outputs:
             name, _, message = content[:4000].partition(": ")
             error = {"ename": name, "evalue": message, "traceback": [content[:4000]]}
             self.kept.append({"output_type": "error", **error})
-        elif len(self.kept) >= _MOST_OUTPUTS:
+        elif len(self.kept) >= _MOST_OUTPUTS * (1 + (kind in ("stderr", "value"))):
             self._cut()
         elif kind in ("stdout", "stderr") and isinstance(content, str):
-            self._print(kind, self._text(content))
+            # A flood of other text must not hide what decides a mark.
+            self._print(kind, self._text(content) or self._first_complaint(kind, content))
             if self._text_room < 0:
                 self._cut()
         elif kind in ("value", "display") and isinstance(content, dict):
@@ -53,6 +73,9 @@ class Outputs:
         self._text_room -= len(text)
         self.room -= len(part)
         return part
+
+    def _first_complaint(self, kind: str, text: str) -> str:
+        return text[:200] * (kind == "stderr" and all(x.get("name") != kind for x in self.kept))
 
     def _print(self, name: str, text: str) -> None:
         if self.kept and self.kept[-1].get("name") == name:

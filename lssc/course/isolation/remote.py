@@ -1,268 +1,190 @@
-"""A student's values as a test sees them: data is copied, and anything else is reached by proxy.
+"""A student's values as a test that runs apart sees them: copies of data, and functions to call."""
 
-An object that answers for itself could claim to equal anything. So a proxy may be called, or turned
-into data, and may do nothing more unless the same test did that with the model solution.
-"""
-
-import sys
-import warnings
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any, NoReturn
 
-import numpy as np
-
-from lssc.course.isolation import calls
+from lssc.course.isolation.calls import is_mutable, known_error, update
 from lssc.course.isolation.session import Session
-from lssc.course.isolation.twins import Twins, value_at
-from lssc.course.isolation.values import Packer, Uncrossable, Unpacker
-from lssc.course.shell import CellStream, describe_error
+from lssc.course.isolation.values import Packer, Uncrossable, Unpacker, packed_if_data
+from lssc.course.shell import describe_error
 from lssc.problems.forbidding import call_watched
 
 MISSING: Any = object()
-_RESULT_TYPES = {"bool": bool, "complex": complex, "float": float, "array": np.ndarray}
-_RESULT_TYPES |= dict.fromkeys(("int", "len", "index", "hash"), int)
-_RESULT_TYPES |= dict.fromkeys(("repr", "str"), str)
-_READABLE_DUNDERS = ("__doc__", "__name__", "__dict__", "__defaults__", "__code__")
+_MOST_CALLS = 5000
+"""A test that makes more is faster beside the function."""
 
-
-class Remote:
-    """Stands for an object in the student's process."""
-
-    _link: "Link"
-    _address: tuple[int, int]
-
-    def __getattr__(self, name: str) -> Any:
-        probed = name.startswith("__") and name not in _READABLE_DUNDERS
-        if probed or not self._link.permits(f".{name}"):
-            raise AttributeError(f"The attribute {name} of a {type(self).__name__} cannot be read.")
-        return self._link.operate("getattr", self, name)
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        self._link.operate("setattr", self, name, value)
-
-    def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
-        return np.asarray(self._link.operate("array", self), dtype)
-
-    def __instancecheck__(self, value: Any) -> bool:
-        return isinstance(value, Remote) and self._link.operate("isinstance", value, self)
-
-    def __contains__(self, value: Any) -> bool:
-        if self._link.permits("contains"):
-            return bool(self._link.operate("contains", self, value))
-        return any(value == x for x in self)  # type: ignore[attr-defined]
-
-    def __hash__(self) -> int:
-        return self._link.operate("hash", self) if self._link.permits("hash") else id(self)
-
-
-def _forward(name: str, reflected: bool = False) -> Callable[..., Any]:
-    def method(self: Remote, *others: Any) -> Any:
-        if name in (*calls.BINARY, *calls.COMPARISONS):
-            partner = "object" if isinstance(others[0], Remote) else "data"
-            if not self._link.permits(f"{name} {partner}"):
-                return NotImplemented
-        elif name not in calls.CONVERSIONS and not self._link.permits(name):
-            raise TypeError(f"A {type(self).__name__} is not a value that this test can use.")
-        return self._link.operate(name, *((*others, self) if reflected else (self, *others)))
-
-    return method
-
-
-for _name in (*calls.CONVERSIONS, *calls.BINARY, *calls.COMPARISONS, *calls.UNARY, "setitem"):
-    if _name != "array":
-        setattr(Remote, f"__{_name}__", _forward(_name))
-for _name in calls.BINARY:
-    setattr(Remote, f"__r{_name}__", _forward(_name, reflected=True))
-
-
-class RemoteCallable(Remote):
-    """Stands for a student's function or class."""
-
-    def __call__(self, /, *arguments: Any, **options: Any) -> Any:
-        return self._link.operate("call", self, *arguments, **options)
-
-
-@call_watched.register
-def _(function: RemoteCallable, arguments: Sequence[Any], forbid: Sequence[str]) -> Any:
-    result, used = function._link.operate("watch", function, arguments, forbid)
-    return result, None if used is None else next((x for x in forbid if x == used), "a solver")
-
-
-class Link:
-    """Carries values and calls over a session."""
-
-    def __init__(self, session: Session, shared_name: Callable[[Any], str | None]) -> None:
-        """`shared_name` finds the variable under which both sides built an object, if any."""
-        self._session, self._shared_name = session, shared_name
-        self.unpacker = Unpacker(self._proxy, self.permits)
-        self._lent: list[Callable[..., Any]] = []
-        self._proxies: dict[tuple[int, int], Remote] = {}
-        self._errors: dict[str, type[Exception]] = {}
-        self.calls = 0
-        self.begin_test(permitted=())
-
-    def begin_test(self, permitted: Collection[str] | None) -> None:
-        """Allow these uses of proxies from now on: all of them if None, for the model solution."""
-        self._permitted = permitted
-        self._twins = Twins(self._packed_if_data)
-        self.uses: set[str] = set()
-        self.refusals: list[str] = []
-        """What has been needed since the test began, and could not cross at all."""
-        self.objects: list[str] = []
-        """What has come as a proxy since then, functions apart."""
-
-    def permits(self, use: str) -> bool:
-        self.uses.add(use)
-        return self._permitted is None or use in self._permitted
-
-    def get(self, name: str) -> Any:
-        """Return the student's variable, or MISSING."""
-        packed = self._ask("get", name)
-        return MISSING if packed is None else self._unpacked(packed)
-
-    def set(self, name: str, value: Any) -> None:
-        """Set the student's variable, or delete it if `value` is MISSING."""
-        self._ask("set", name, None if value is MISSING else self._packed(value))
-
-    def imported(self, module: str, name: str) -> Any:
-        return self._unpacked(self._ask("import", module, name))
-
-    def operate(self, operation: str, /, *arguments: Any, **options: Any) -> Any:
-        """Do one of `calls.OPERATIONS` in the student's process."""
-        self.calls += 1
-        for handle, changed in self._twins.changes():
-            self._ask("update", handle, changed)
-        named = {name: self._packed(x) for name, x in options.items()}
-        reply = self._ask("operate", operation, [*map(self._packed, arguments)], named)
-        given = [*arguments, *options.values()]
-        try:
-            packed, changes, same = reply
-            for place, changed in changes:
-                if calls.is_mutable(given[place]):
-                    calls.update(given[place], self._unpacked(changed))
-            result = value_at(same, given, self._unpacked(packed))
-        except (TypeError, ValueError, IndexError):
-            raise self._session.stop("crash") from None
-        if not isinstance(result, _RESULT_TYPES.get(operation, object)):
-            raise TypeError(f"{operation}() of a {type(arguments[0]).__name__} is not data.")
-        return result
-
-    def _ask(self, *message: Any) -> Any:
-        warned: list[Any] = []
-
-        def hear(kind: str, content: Any) -> None:
-            if kind == "warning":
-                warned.append(content)
-            _relay(kind, content)
-
-        match self._session.request(list(message), hear, self._call_back):
-            case ["value", packed]:
-                for warning in warned:
-                    self._warn(warning)
-                return packed
-            case ["uncrossable", what]:
-                self._refuse(str(what)[:200])
-            case ["raised", kind, str(text)] if isinstance(kind := self._unpacked(kind), type):
-                error = kind(text[:1000]) if issubclass(kind, Exception) else RuntimeError()
-                self._session.note_error(describe_error(error))
-                # From a function it would end a test's loop over the cases, as if all had passed.
-                if isinstance(error, StopIteration) and message[:2] != ("operate", "next"):
-                    raise RuntimeError("The function raised StopIteration.")
-                raise error
-        raise self._session.stop("crash")
-
-    def _warn(self, warning: Any) -> None:
-        match warning:
-            case [kind, str(text)] if isinstance(kind := self._unpacked(kind), type):
-                warnings.warn(text, kind if issubclass(kind, Warning) else Warning, stacklevel=2)
-
-    def _packed_if_data(self, value: Any) -> Any:
-        try:
-            return Packer()(value)
-        except Uncrossable:
-            return None
-
-    def differs(self, name: str, value: Any) -> bool:
-        """Say whether the student has changed a variable that both sides were given as data."""
-        ours, theirs = self._packed_if_data(value), self.get(name)
-        return ours is not None and theirs is not MISSING and ours != self._packed_if_data(theirs)
-
-    def _refuse(self, what: str) -> NoReturn:
-        self.refusals.append(what)
-        raise Unsendable(f"This test needs {what}, which cannot be passed as data.")
-
-    def _packed(self, value: Any) -> Any:
-        try:
-            return Packer(self._lend)(value)
-        except Uncrossable as error:
-            self._refuse(str(error))
-
-    def _unpacked(self, packed: Any) -> Any:
-        try:
-            return self.unpacker(packed)
-        except Exception as error:  # any constructor may object to what it is given
-            self._refuse(f"a value that could not be rebuilt ({type(error).__name__})")
-
-    def _lend(self, value: Any) -> list[Any]:
-        if isinstance(value, Remote):
-            generation, handle = value._address
-            if generation != self._session.generation:
-                raise Uncrossable("an object of a process that had to be stopped")
-            return ["object", handle]
-        if name := self._shared_name(value):
-            self.uses.add(f"variable {name}")
-            return ["variable", name]
-        if not callable(value):
-            raise Uncrossable(f"an object of the class {type(value).__name__}")
-        self._lent.append(value)
-        return ["lent", len(self._lent) - 1]
-
-    def _proxy(self, packed: Any) -> Any:
-        match packed:
-            case ["object", int(handle), str(name), bool(is_callable)]:
-                name = _class_name(name)
-                if not is_callable:
-                    self.objects.append(f"an object of the class {name}")
-                address = self._session.generation, handle
-                if address not in self._proxies:
-                    base = RemoteCallable if is_callable else Remote
-                    doc = property(lambda proxy: proxy.__getattr__("__doc__"))
-                    self._proxies[address] = object.__new__(type(name, (base,), {"__doc__": doc}))
-                    for field, value in {"_link": self, "_address": address}.items():
-                        object.__setattr__(self._proxies[address], field, value)
-                return self._proxies[address]
-            case ["twin", int(handle), inner]:
-                return self._twins.receive(handle, self.unpacker(inner))
-            case ["lent", int(number)]:
-                return self._lent[number]
-            case ["error", str(module), str(name)] if kind := calls.known_error(module, name):
-                return kind
-            case ["own error", str(name), ["error" | "own error", *_] as base]:
-                own = type(_class_name(name), (self._proxy(base),), {})
-                return self._errors.setdefault(name, own)
-        raise ValueError("This is not a value.")
-
-    def _call_back(self, request: list[Any]) -> list[Any]:
-        try:
-            number, arguments, options = request
-            result = self._lent[number](*self._unpacked(arguments), **self._unpacked(options))
-        except Exception as error:
-            return ["raised", [type(error).__module__, type(error).__name__], str(error)]
-        return ["value", self._packed(result)]
+Share = Callable[[Collection[str], Sequence[Any]], dict[str, Any]]
+"""Takes the globals that the student's functions read, and a call's arguments. Returns the test's
+variables that go with the call."""
 
 
 class Unsendable(BaseException):
     """A test needs what cannot cross. Not an Exception, which the test might be expecting."""
 
 
-def _class_name(name: str) -> str:
-    return name if name.isidentifier() and len(name) <= 60 else "object"
+class Function:
+    """Stands for a function in the student's process. All that it can do is to be called."""
+
+    def __init__(self, link: "Link", address: tuple[int, int]) -> None:
+        self._link, self._address = link, address
+
+    def __call__(self, /, *arguments: Any, **options: Any) -> Any:
+        return self._link.call(self, arguments, options)
 
 
-def _relay(kind: str, content: Any) -> None:
-    """Pass on what a student's function printed, if the test is capturing it.
+@call_watched.register
+def _(function: Function, arguments: Sequence[Any], forbid: Sequence[str]) -> Any:
+    result, used = function._link.call(function, arguments, {}, list(forbid))
+    return result, None if used is None else next((x for x in forbid if x == used), "a solver")
 
-    Otherwise it would reach the feedback, and could carry the hidden inputs with it.
-    """
-    if kind == "stdout" and isinstance(content, str) and not isinstance(sys.stdout, CellStream):
-        sys.stdout.write(content)
+
+class Link:
+    """Carries values and calls over a session. With the model solution it is `strict`."""
+
+    def __init__(self, session: Session, share: Share, strict: bool) -> None:
+        self._session, self._share, self._is_strict = session, share, strict
+        self.unpacker = Unpacker(self._stand_in)
+        self.begin_cell()
+
+    def begin_cell(self) -> None:
+        self.calls = self.requests = 0
+        self.refusals: list[str] = []
+        """What the cell has needed, and could not cross."""
+        self.likenesses: list[str] = []
+        """What has crossed, but only as something like it."""
+        self._variables: dict[str, Any] = {}
+        self._globals: list[str] | None = None
+        self._passed: dict[int, Any] = {}
+        self._as_received: dict[int, tuple[Any, Any]] = {}
+
+    def get(self, name: str) -> Any:
+        """Return the student's variable, or MISSING."""
+        if name not in self._variables:
+            packed = self._ask("get", name)
+            self._variables[name] = MISSING if packed is None else self._unpacked(packed)
+            self._note(self._variables[name])
+        return self._variables[name]
+
+    def call(
+        self,
+        function: Function,
+        arguments: Sequence[Any],
+        options: dict[str, Any],
+        forbid: list[str] | None = None,
+    ) -> Any:
+        """Call a function in the student's process, and bring back what it changes too."""
+        if self._is_strict and self.calls > _MOST_CALLS:
+            self.refuse(f"more than {_MOST_CALLS} calls")
+        given = [*arguments, *options.values()]
+        if self._globals is None:
+            self._globals = list(map(str, self._unpacked(self._ask("globals"))))
+        # The student's own variable goes by its name, since the function may change it.
+        names = {id(x): name for name, x in self._variables.items()}
+        own = {place: names[id(x)] for place, x in enumerate(given) if id(x) in names}
+        sent = [None if place in own else x for place, x in enumerate(given)]
+        message = self._packed((function, sent, own, self._share(self._globals, given)))
+        first, self._variables = self._session.reserve(len(given) + 1), {}
+        self._passed |= {first + place: x for place, x in enumerate(given) if is_mutable(x)}
+        self.calls += 1
+        reply = self._ask("call", first, message, list(options), forbid)
+        try:
+            packed, error, changes = reply
+            result = self._unpacked(packed)
+            for number, changed in changes:
+                if number in self._passed:
+                    update(self._passed[number], self._unpacked(changed))
+        except (TypeError, ValueError):
+            raise self._session.stop("crash") from None
+        if is_mutable(result):
+            self._passed[first + len(given)] = result
+        self._passed = dict(list(self._passed.items())[-100:])
+        for value in (*given, result):
+            self._note(value)
+        if error is not None:
+            self._raise(error)
+        return result
+
+    def _note(self, value: Any) -> None:
+        if self._is_strict and is_mutable(value):
+            self._as_received[id(value)] = value, packed_if_data(value)
+
+    def has_changed_a_copy(self) -> bool:
+        """Say whether the cell has changed a value that the student's process also holds."""
+        return any(packed_if_data(x) != before for x, before in self._as_received.values())
+
+    def _ask(self, *message: Any) -> Any:
+        self.requests += 1
+        match self._session.request(list(message)):
+            case ["value", packed]:
+                return packed
+            case ["uncrossable", what]:
+                self.refuse(str(what)[:200])
+            case ["raised", error]:
+                self._raise(error)
+        raise self._session.stop("crash")
+
+    def _raise(self, described: Any) -> NoReturn:
+        match described:
+            case [str(module), str(base), str(name), str(text)] if kind := known_error(
+                module, base
+            ):
+                if name != base and name.isidentifier():
+                    kind = type(name[:60], (kind,), {})
+                error = kind(text[:1000])
+                self._session.note_error(describe_error(error))
+                # It would end a test's loop over the cases, as if all had passed.
+                if isinstance(error, StopIteration):
+                    raise RuntimeError("The function raised StopIteration.")
+                raise error
+        raise self._session.stop("crash")
+
+    def refuse(self, what: str) -> NoReturn:
+        self.refusals.append(what)
+        raise Unsendable(f"This test needs {what}, which cannot be taken as data.")
+
+    def _packed(self, value: Any) -> Any:
+        try:
+            return Packer(self._address_of)(value)
+        except Uncrossable as error:
+            self.refuse(str(error))
+
+    def _address_of(self, value: Any) -> list[Any]:
+        if isinstance(value, Function) and value._address[0] == self._session.generation:
+            return ["function", value._address[1]]
+        raise Uncrossable(f"an object of the class {type(value).__name__}")
+
+    def _unpacked(self, packed: Any) -> Any:
+        try:
+            return self.unpacker(packed)
+        except Exception as error:  # any constructor may object to what it is given
+            self.refuse(f"a value that could not be rebuilt ({type(error).__name__})")
+
+    def _stand_in(self, packed: Any) -> Any:
+        match packed:
+            case ["function", int(handle)]:
+                return Function(self, (self._session.generation, handle))
+            case ["like", str(name), str(form), content]:
+                self.likenesses.append(f"an object of the class {name[:60]}")
+                return _LIKENESSES[form](self.unpacker(content))
+        raise ValueError("This is not a value.")
+
+
+def _iterator(take: Callable[[], list[Any]]) -> Iterator[Any]:
+    while items := take():
+        yield items[0]
+
+
+def _table(parts: list[Any]) -> Any:
+    import pandas as pd
+
+    index, index_names, labels, columns, is_series = parts
+    rows = pd.Index(index).set_names(index_names)
+    series = [pd.Series(x, rows, name=label) for label, x in zip(labels, columns, strict=True)]
+    return series[0] if is_series else pd.concat(series, axis=1)
+
+
+_LIKENESSES: dict[str, Callable[[Any], Any]] = {
+    "callable": lambda function: function,
+    "iterator": _iterator,
+    "table": _table,
+}

@@ -2,9 +2,9 @@
 
 import re
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from lssc.course.isolation.launching import Child, Launcher
 from lssc.course.isolation.limits import MEGABYTE, Limits
@@ -16,6 +16,8 @@ _EXHAUSTED = re.compile(
     r"MemoryError|\w+: \[Errno (11|12|24|27|28)\]|RuntimeError: can't start new thread"
 )
 _START_SECONDS = 300
+
+Manner = Literal["unseen", "shown", "test"]
 
 
 class Stopped(BaseException):
@@ -46,22 +48,23 @@ class Session:
     """One notebook's run. `scratch` is None in a sandbox, which has a folder of its own.
 
     A fresh process is brought to the old one's state by running again every statement that was
-    finished. So an endless loop or a crash costs only the rest of its own cell.
+    finished. So an endless loop or a crash costs only the rest of its own cell. `cut_short`
+    holds the cells that were stopped, by which another run of them can be spared the wait.
     """
 
     def __init__(
         self,
         start: Callable[[], Child],
         limits: Limits,
-        files: Mapping[str, str],
         scratch: Path | None,
         is_model: bool,
+        cut_short: dict[str, int],
     ) -> None:
-        self._start, self._limits, self._files = start, limits, files
+        self._start, self._limits, self._cut_short = start, limits, cut_short
         self._scratch, self._is_model = scratch, is_model
         self._child: Child | None = None
         self._history: list[list[Any]] = []
-        self._cause = ""
+        self._cause, self._numbered = "", 0
         self.generation = 0
         """Counts the processes, since an object of one means nothing to the next."""
 
@@ -88,11 +91,11 @@ class Session:
             self._scratch.chmod(0o711)
             Path(folder).chmod(0o777)
         try:
-            reply = self.request(["begin", folder, self._files, self._is_model])
+            reply = self.request(["begin", folder, self._is_model])
         except Stopped as stop:
             raise CannotStart(str(stop)) from None
         if reply[0] != "value":
-            raise CannotStart(f"its files could not be laid out: {reply[-1]}")
+            raise CannotStart(f"its folder could not be laid out: {reply[-1]}")
         for step in self._history:
             child.allow(self._limits.seconds)
             try:
@@ -101,10 +104,11 @@ class Session:
                 self._history.remove(step)
                 return
 
-    def run(self, code: str, listener: Listener, shown: bool = True) -> str:
-        """Run a cell. Return why it had to be stopped, or "" if it did not."""
+    def run(self, code: str, listener: Listener, manner: Manner) -> tuple[Any, str]:
+        """Run a cell. Return a test's last value, and why the cell had to be stopped, if it had."""
         self.begin_cell()
-        finished, exhausted, cause = 0, False, ""
+        finished, exhausted, cause, value = 0, False, "", None
+        most = None if manner == "test" else self._cut_short.get(code)
 
         def hear(kind: str, content: Any) -> None:
             nonlocal finished, exhausted
@@ -113,38 +117,39 @@ class Session:
             listener(kind, content)
 
         try:
-            self.request(["run", code, shown, None], hear)
+            value = self.request(["run", code, manner, most], hear)[1]
             if exhausted:
                 raise self.stop("exhausted")
         except Stopped as stop:
-            cause = str(stop)
+            cause, most = str(stop), finished
+            self._cut_short[code] = finished
             listener("error", f"Stopped: {cause}")
-        self._history.append(["run", code, False, finished if cause else None])
-        return cause
+        self._history.append(["run", code, manner, most])
+        return value, cause
 
-    def assign(self, name: str, packed: Any) -> None:
-        """Set a variable to plain data, in this process and in any that replaces it."""
-        self._history.append(["set", name, packed])
-        self.request(self._history[-1])
+    def prepare(self, *message: Any) -> list[Any]:
+        """Make a request of this process, and of any that replaces it."""
+        self.begin_cell()
+        reply = self.request(list(message))
+        self._history.append(list(message))
+        return reply
+
+    def reserve(self, count: int) -> int:
+        """Return the first of so many numbers, which name values to both sides."""
+        self._numbered += count
+        return self._numbered - count
 
     def request(
-        self,
-        message: list[Any],
-        listener: Listener = lambda kind, content: None,
-        call_back: Callable[..., list[Any]] | None = None,
+        self, message: list[Any], listener: Listener = lambda kind, content: None
     ) -> list[Any]:
         """Send a request and return the reply, or raise Stopped."""
         child = self._child
         if child is None:
             raise Stopped(self._cause)
         try:
-            while True:
-                child.channel.send(*message)
-                while (reply := child.channel.receive())[0] == "output" and len(reply) == 3:
-                    listener(str(reply[1]), reply[2])
-                if reply[0] != "call" or call_back is None:
-                    break
-                message = call_back(reply[1:])
+            child.channel.send(*message)
+            while (reply := child.channel.receive())[0] == "output" and len(reply) == 3:
+                listener(str(reply[1]), reply[2])
         except Broken:
             reply = ["stopped", "time" if child.overran else "crash"]
         if reply[0] not in ("value", "raised", "uncrossable") or len(reply) < 2:

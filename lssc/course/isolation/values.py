@@ -29,22 +29,6 @@ class Uncrossable(Exception):
     """A value cannot be sent as data. The argument says what it is."""
 
 
-class Fields(tuple[Any, ...]):
-    """A named tuple."""
-
-    def __repr__(self) -> str:
-        return f"({', '.join(f'{name}={x!r}' for name, x in vars(self).items())})"
-
-
-class Bunch(dict[Any, Any]):
-    """A dictionary whose entries are attributes too, as SciPy's results are."""
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name not in self:
-            raise AttributeError(name)
-        return self[name]
-
-
 def text_of(data: bytes) -> str:
     return base64.b64encode(data).decode("ascii")
 
@@ -56,7 +40,7 @@ def _refuse(value: Any) -> Any:
 class Packer:
     """Packs one message's values. What is not data goes to `foreign`, which packs or refuses it.
 
-    A subclass goes as its plain base, and so loses any comparison that it overrides.
+    A subclass goes as its plain base, and so loses its attributes and its own comparisons.
 
     Examples
     --------
@@ -134,22 +118,17 @@ class Packer:
         return ["ellipsis"] if value is Ellipsis else None
 
     def _container(self, value: Any) -> list[Any] | None:
-        if isinstance(value, tuple) and hasattr(value, "_fields"):
-            return ["fields", list(value._fields), self.each(value)]
-        for name, kind in _COLLECTIONS.items():
-            if isinstance(value, kind):
+        if isinstance(value, set | frozenset):  # whose order differs from process to process
+            kind = "set" if isinstance(value, set) else "frozenset"
+            return ["collection", kind, sorted(self.each(value), key=repr)]
+        for name, collection in _COLLECTIONS.items():
+            if isinstance(value, collection):
                 return ["collection", name, self.each(value)]
         if isinstance(value, defaultdict):
             return ["defaultdict", self(value.default_factory), self._container(dict(value))]
         if isinstance(value, dict):
             name = next(name for name, kind in _MAPPINGS.items() if isinstance(value, kind))
-            bunch = name == "dict" and hasattr(type(value), "__getattr__")
-            return [
-                "mapping",
-                "bunch" if bunch else name,
-                self.each(value),
-                self.each(value.values()),
-            ]
+            return ["mapping", name, self.each(value), self.each(value.values())]
         if isinstance(value, KeysView | ValuesView | ItemsView):
             return ["view", type(value).__name__, self.each(value)]
         return None
@@ -169,19 +148,19 @@ class Packer:
         return ["array", form, array.dtype.str, list(array.shape), text_of(array.tobytes())]
 
 
+def packed_if_data(value: Any) -> Any:
+    """Return what two equal values share, or None if the value is not data."""
+    try:
+        return Packer()(value)
+    except Uncrossable:
+        return None
+
+
 class Unpacker:
-    """Rebuilds values. It raises ValueError, or a like error, for what `Packer` did not make.
+    """Rebuilds values. It raises ValueError, or a like error, for what `Packer` did not make."""
 
-    Attributes of the sender's own naming could pose as a method's verdict, such as `is_zero`, so
-    they are kept only if `permits("attributes")`.
-    """
-
-    def __init__(
-        self,
-        foreign: Callable[[list[Any]], Any] = _refuse,
-        permits: Callable[[str], bool] = lambda use: True,
-    ) -> None:
-        self._foreign, self._permits = foreign, permits
+    def __init__(self, foreign: Callable[[list[Any]], Any] = _refuse) -> None:
+        self._foreign = foreign
         self.texts: set[str] = set()
         """Every piece of text that has arrived, so that none is ever run as code."""
         self.has_bytes = False
@@ -225,17 +204,9 @@ class Unpacker:
             case ["collection", str(name), list(items)]:
                 return _COLLECTIONS[name](self.each(items))
             case ["mapping", str(name), list(keys), list(values)]:
-                named = name == "bunch" and self._permits("attributes")
-                kind = Bunch if named else _MAPPINGS.get(name, dict)
-                return kind(dict(zip(self.each(keys), self.each(values), strict=True)))
+                return _MAPPINGS[name](dict(zip(self.each(keys), self.each(values), strict=True)))
             case ["view", str(name), list(items)]:
                 return self._view(name, self.each(items))
-            case ["fields", list(names), list(items)]:
-                if not self._permits("attributes"):
-                    return tuple(self.each(items))
-                fields = Fields(self.each(items))
-                vars(fields).update(x for x in zip(names, fields, strict=True) if x[0][0] != "_")
-                return fields
             case ["dtype", str(kind)]:
                 return _plain_dtype(kind)
             case ["array", str(form), str(kind), list(shape), str(text)]:

@@ -1,7 +1,7 @@
 """The instructor's page about a graded class."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
@@ -21,11 +21,16 @@ __all__ = ["write_report"]
 
 
 def write_report(
-    course: Course, gradebook: Gradebook, assignment: str, records: Iterable[Record]
+    course: Course,
+    gradebook: Gradebook,
+    assignment: str,
+    records: Iterable[Record],
+    beside: Sequence[str] = (),
 ) -> Path:
     """Write the class report, and return its path.
 
-    The scores are the gradebook's. `records` is read once, and no record is kept.
+    The scores are the gradebook's. `records` is read once, and no record is kept. `beside`
+    says which tests run beside the student's code.
     """
     folder = grading_folder(course, assignment)
     notebooks = [path.stem for path in course.notebooks(assignment)]
@@ -58,6 +63,7 @@ def write_report(
         students=sorted(tally.students.values(), key=lambda row: row.student),
         absent=[student for student in enrolled if student not in tally.students],
         sheets=sheets,
+        beside=beside,
     )
     write_whole(folder / "report.html", page)
     return folder / "report.html"

@@ -1,0 +1,255 @@
+"""Run one repaired notebook: the student's cells over there, and the tests apart from them, here.
+
+The student's process gets no hidden code in this run, but for imports.
+"""
+
+import re
+import shutil
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import chdir, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from lssc.course.grading.marked import disarm, inert_markdown
+from lssc.course.grading.matching import is_same, words_of
+from lssc.course.grading.placement import reason_in_run, reason_in_source
+from lssc.course.grading.plan import Plan, Script, Step
+from lssc.course.grading.repair import Entry
+from lssc.course.grading.results import Result, Run
+from lssc.course.grading.scoring import complaints, score_of
+from lssc.course.grading.witness import Witness
+from lssc.course.isolation import limits
+from lssc.course.isolation.calls import EQUALS_ANYTHING
+from lssc.course.isolation.guards import Guards
+from lssc.course.isolation.namespace import Namespace
+from lssc.course.isolation.outputs import Outputs, as_score
+from lssc.course.isolation.remote import MISSING, Unsendable
+from lssc.course.isolation.session import Session, Stopped
+from lssc.course.isolation.values import Packer, packed_if_data
+from lssc.course.shell import Shell
+
+_FINDS_ANY_NAME = {"dir", "eval", "exec", "globals", "locals", "vars", "__main__"}
+_RANDOM = re.compile(r"rand|rng|shuffle|uuid|\.rvs\(")
+
+
+@dataclass(frozen=True)
+class Bench:
+    """What a judge keeps for all of its runs."""
+
+    plan: Plan
+    shell: Shell
+    guards: Guards
+    witness: Witness
+    seconds: float
+    folder: Path
+    announce: Callable[[str | None], None]
+    """Takes the trusted cell that is about to run, or None once it has."""
+    skipped: Collection[str]
+    """The trusted cells that this submission has already brought down."""
+    is_model: bool
+    with_solutions: bool
+
+
+def _needed_by_student(steps: Sequence[Step], entries: Sequence[Entry]) -> Iterator[int]:
+    """Yield the position of each fixed cell that must run in the student's process too."""
+    words = [words_of(entry.cell.text) for entry in entries]
+    # A function may use a name that is set further down.
+    is_test = (x.step is not None and steps[x.step].role == "test" for x in entries)
+    functions = (
+        x for x, skip in zip(words, is_test, strict=True) if x & {"def", "lambda"} and not skip
+    )
+    wanted = set[str]().union(*functions)
+    for position, entry in reversed(list(enumerate(entries))):
+        step = None if entry.step is None else steps[entry.step]
+        if entry.cell.cell_type != "code":
+            continue
+        if step is None or step.role not in ("locked", "test"):
+            wanted |= words[position]
+        elif (
+            step.is_needed_anyway
+            or step.beside
+            or (step.shows and wanted & {*step.shows, *_FINDS_ANY_NAME})
+        ):
+            wanted |= words_of(step.released)
+            yield position
+
+
+class Runner:
+    """Runs one notebook once. With `student_id`, that id is used in place of the typed one.
+
+    With the model solution, it notes in the script each cell that must run beside the answers.
+    """
+
+    def __init__(
+        self, bench: Bench, script: Script, session: Session, student_id: str | None
+    ) -> None:
+        self._bench, self._script, self._session = bench, script, session
+        self._variables = Namespace(bench.shell.user_ns_hidden, session, bench.is_model)
+        self._link = self._variables.link
+        self._modules = {
+            Path(name).parts[0].removesuffix(".py") for name in bench.plan.source_files
+        }
+        self._student_id, self._run, self._room = student_id, Run(), limits.MOST_OUTPUT
+        if script.id_variable:
+            self._variables.vetted[script.id_variable] = self._settle_id
+        self._is_random = any(_RANDOM.search(x.trusted) for x in script.steps if x.role != "test")
+
+    def run(self, entries: Sequence[Entry]) -> Run:
+        self._deadline = time.monotonic() + self._script.seconds_allowed(self._bench.seconds)
+        self._repeated = set(_needed_by_student(self._script.steps, entries))
+        with self._workplace():
+            for position, entry in enumerate(entries):
+                if entry.cell.cell_type == "code":
+                    self._run_entry(position, entry)
+            if self._script.id_variable and self._script.tests_beside():
+                self._session.begin_cell()
+                with suppress(Stopped, Unsendable):
+                    self._settle_id()
+        return self._run
+
+    @contextmanager
+    def _workplace(self) -> Iterator[None]:
+        """Work in a copy of the source's folder, to which no file of the student's comes."""
+        folder = self._folder = Path(tempfile.mkdtemp(dir=self._bench.folder)).resolve()
+        for name, path in self._bench.plan.source_files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, folder / name)
+        self._bench.shell.use_variables(self._variables)
+        self._bench.guards.watch(self._link, self._variables)
+        sys.path.insert(0, str(folder))
+        with chdir(folder):
+            yield
+        sys.path.remove(str(folder))
+
+    def _run_entry(self, position: int, entry: Entry) -> None:
+        number = entry.step
+        step = None if number is None else self._script.steps[number]
+        is_fixed = step is not None and step.role in ("locked", "test")
+        is_ours = step is not None and is_fixed and not step.beside
+        outputs = Outputs(limits.MOST_OUTPUT if is_ours else self._room, trusted=is_ours)
+        if not is_fixed:
+            self._run_theirs(entry.cell.text, outputs, position, step)
+        if step is not None and number is not None:
+            if step.role == "test" and step.imports:  # an answer may count on them
+                self._run_theirs(step.imports, None, position, step)
+            self._run_ours(number, outputs if is_fixed else Outputs(0))
+            self._variables.cede(step.gives)
+            if position in self._repeated or (self._bench.is_model and step.role == "locked"):
+                is_shown = step.role == "locked" and not is_ours
+                self._run_theirs(step.released, outputs if is_shown else None, position, step)
+            self._keep_in_step(step, entry)
+        if not is_ours:
+            self._room = outputs.room
+        elif any(inert_markdown(text) != text for text in self._link.unpacker.texts):
+            disarm(outputs.kept)
+        self._run.outputs[position] = outputs.kept
+
+    def _keep_in_step(self, step: Step, entry: Entry) -> None:
+        """Give both sides the same given values, though they be random, and the same id."""
+        values = {}
+        if step.role in ("locked", "plain") and not step.beside:
+            self._variables.claim(set(step.sets) - set(step.gives))
+            if self._is_random and is_same(entry.cell.text, step.released):
+                values = {x: packed_if_data(self._variables.get(x, MISSING)) for x in step.sets}
+        elif self._student_id is not None and self._script.id_variable in step.gives:
+            values = {self._script.id_variable: Packer()(self._student_id)}
+        for name, packed in values.items():
+            with suppress(Stopped):
+                if packed is not None:
+                    self._session.prepare("set", name, packed)
+
+    def _run_theirs(
+        self, code: str, outputs: Outputs | None, position: int, step: Step | None
+    ) -> None:
+        """Run code in the student's process, unseen if `outputs` is None."""
+        if time.monotonic() > self._deadline:
+            self._run.ran_out_of_time = True
+            return
+        _, cause = self._session.run(code, outputs or Outputs(0), "shown" if outputs else "unseen")
+        if cause:
+            name = step.name if step and step.name else f"number {position + 1}"
+            self._run.stops.append(f"The cell {name} was stopped, and the rest went on. {cause}")
+
+    def _run_ours(self, number: int, outputs: Outputs) -> None:
+        bench, step, key = self._bench, self._script.steps[number], f"{self._script.name}/{number}"
+        if bench.is_model and step.role == "test" and not step.beside:
+            step.beside = reason_in_source(step, self._script.guarded, self._modules)
+        if not step.beside and key in bench.skipped:
+            outputs("error", "Stopped: This answer takes too much time or memory to check.")
+            doubt = "ran out of time or memory on the student's values"
+            self._run.results[number] = Result(error=outputs.errors[0], doubt=doubt)
+            step.beside = "runs out of time or memory" * bench.is_model
+        elif not step.beside and (step.trusted or step.role == "test"):
+            bench.announce(key)
+            result = self._run.results[number] = self._try(step, outputs)
+            if bench.is_model and step.role in ("locked", "test"):
+                step.beside = self._reason(step, result)
+            elif step.role == "test":
+                self._reconsider(step, result, outputs)
+            bench.announce(None)
+        result = self._run.results.get(number, Result())
+        if step.beside or result.lacked:
+            self._variables.lose(step.sets)
+        if step.beside or result.error:  # a later test may count on these
+            for line in step.imports.splitlines():
+                bench.shell.execute(line, Outputs(0))
+
+    def _try(self, step: Step, outputs: Outputs) -> Result:
+        bench, link, is_test = self._bench, self._link, step.role == "test"
+        self._variables.begin_cell(step.sets, {*step.shows} - {*step.hides} if is_test else None)
+        self._session.begin_cell()
+        bench.witness.clear()
+        last = as_score(bench.shell.execute(step.trusted, outputs)) if step.trusted else None
+        points, ignored = (step.points or 0) * is_test, bench.plan.ignored_stderr
+        score, doubt = score_of(outputs, last if is_test else None, points, ignored)
+        error = next(iter(complaints(outputs, ignored) if is_test else outputs.errors), "")
+        result = Result(score, error, doubt, slips=bench.witness.slips())
+        if (score < points or error) and (lacked := [*link.refusals, *link.likenesses]):
+            if EQUALS_ANYTHING in lacked:
+                result.doubt = f"was given {EQUALS_ANYTHING}"
+            else:
+                result.lacked = lacked[0]
+        if bench.with_solutions and is_test:
+            result.solution = bench.witness.solution()
+        return result
+
+    def _reason(self, step: Step, result: Result) -> str:
+        """Return why a cell that has just met the model solution cannot run apart."""
+        is_idle = not self._link.requests and not self._link.refusals
+        if step.role == "locked" and is_idle and not result.error:
+            return ""
+        reason = reason_in_source(step, self._script.guarded, self._modules)
+        reason = reason or reason_in_run(self._variables, self._folder, self._modules)
+        if not reason and (result.error or result.score < (step.points or 0)):
+            why = " ".join(result.error.split())[:100] or f"it earns {result.score:g}"
+            return f"does not pass the model solution apart from it ({why})"
+        return reason or "reads no variable of the answer" * is_idle
+
+    def _reconsider(self, step: Step, result: Result, outputs: Outputs) -> None:
+        """Mark again where nbgrader's test would have seen other variables. Only a loss counts."""
+        name = re.match(r"NameError: name '(\w+)'", result.error)
+        if name and self._link.calls and self._variables.is_hidden(name[1]):
+            result.doubt = f"calls a function that reads {name[1]}, which only a hidden line sets"
+        if result.lacked or result.doubt or not (changed := self._variables.changed_by_student()):
+            return
+        again = Outputs(limits.MOST_OUTPUT, trusted=True)
+        with self._variables.using(changed):
+            other = self._try(step, again)
+        if other.score < result.score:
+            result.score, result.error, outputs.kept = other.score, other.error, again.kept
+        elif other.score > result.score:
+            result.doubt = f"uses the given value of {min(changed)}, which the student has changed"
+
+    def _settle_id(self) -> Any:
+        """Read the id once, so that a student cannot change it from question to question."""
+        if self._student_id is not None:
+            return self._student_id
+        if self._run.typed_id is MISSING:
+            self._run.typed_id = ""
+            typed = self._link.get(self._script.id_variable)
+            self._run.typed_id = typed if type(typed) in (str, int) else ""
+        return self._run.typed_id
