@@ -7,10 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from lssc.cli.common import CourseFolder, Jobs, Name, Timeout, counted, progress_bar
+from lssc.cli.common import CourseFolder, Jobs, Memory, Name, Timeout, counted, progress_bar
 
 if TYPE_CHECKING:
     from lssc.course.folders import Course
+
+NoSandbox = Annotated[
+    bool, Option("--no-sandbox", help="Try the model solution as `grade --no-sandbox` would.")
+]
 
 
 def init(
@@ -63,11 +67,21 @@ def validate(
     ] = None,
     jobs: Jobs = None,
     timeout: Timeout = None,
+    memory: Memory = None,
+    no_sandbox: NoSandbox = False,
 ) -> None:
     """Prove that every variant is marked rightly, and that no solution would be released."""
     from lssc.course.folders import open_course
 
-    _validate(open_course(course), name, variants=variants, jobs=jobs, timeout=timeout)
+    _validate(
+        open_course(course),
+        name,
+        variants=variants,
+        jobs=jobs,
+        timeout=timeout,
+        memory=memory,
+        sandboxed=not no_sandbox,
+    )
 
 
 def release(
@@ -75,13 +89,15 @@ def release(
     course: CourseFolder = Path(),
     jobs: Jobs = None,
     timeout: Timeout = None,
+    memory: Memory = None,
+    no_sandbox: NoSandbox = False,
 ) -> None:
     """Validate an assignment, then generate the students' notebook."""
     from lssc.course.folders import open_course
     from lssc.course.releasing import write_release
 
     opened = open_course(course)
-    _validate(opened, name, jobs=jobs, timeout=timeout)
+    _validate(opened, name, jobs=jobs, timeout=timeout, memory=memory, sandboxed=not no_sandbox)
     written = write_release(opened, name)
     if written.superseded:
         print(f"The earlier release is kept in {written.superseded}")

@@ -19,6 +19,10 @@ Timeout = Annotated[
     float | None,
     Option(metavar="SECONDS", help="The longest a cell may run.", show_default="nbgrader's limit"),
 ]
+Memory = Annotated[
+    int | None,
+    Option(min=128, metavar="MB", help="The memory a student may use.", show_default="1024"),
+]
 
 
 def announce(step: str) -> None:

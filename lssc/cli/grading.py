@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from lssc.cli.common import CourseFolder, Jobs, Name, Timeout, counted, progress_bar
+from lssc.cli.common import CourseFolder, Jobs, Memory, Name, Timeout, counted, progress_bar
 
 if TYPE_CHECKING:
     from lssc.course.grading.classes import Summary
@@ -39,10 +39,7 @@ def grade(
     ] = False,
     jobs: Jobs = None,
     timeout: Timeout = None,
-    memory: Annotated[
-        int | None,
-        Option(min=128, metavar="MB", help="The memory a student may use.", show_default="1024"),
-    ] = None,
+    memory: Memory = None,
 ) -> None:
     """Grade what is new, and write feedback sheets and a class report."""
     from lssc.course.folders import open_course

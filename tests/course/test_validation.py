@@ -3,6 +3,7 @@
 import zipfile
 
 import nbformat
+import numpy as np
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 from nbgrader.utils import determine_grade
@@ -10,8 +11,10 @@ from nbgrader.utils import determine_grade
 from lssc import LsscError
 from lssc.course.cells import answer_cell, graded_cell, locked_cell, notebook_of
 from lssc.course.folders import open_course
+from lssc.course.isolation.outputs import Outputs
+from lssc.course.validation.outcomes import outcome_of
 from lssc.course.validation.report import validate_assignment
-from lssc.course.validation.scoring import Output, outcome_of
+from tests.course.grading.classroom import require_sandbox
 
 SOLUTION = "total = sum(range(101))"
 
@@ -179,12 +182,35 @@ def test_a_file_that_nbgrader_cannot_read(faults, folder, content, message):
         faults()
 
 
-@pytest.mark.parametrize("value", [None, "0", "1.5", "-1", "nan", "False", "np.float64(0.0)"])
+@pytest.mark.parametrize("value", [None, 0, 1.5, -1, float("nan"), False, np.float64(0)])
 @pytest.mark.parametrize("stream", ["stdout", "stderr"])
-def test_a_cell_is_scored_as_nbgrader_scores_it(stream, value):
-    cell, outputs = graded_cell("q", 2, "", ""), [Output(stream, "x")]
-    cell.outputs = [new_output("stream", name=stream, text="x")]
-    if value:
-        cell.outputs.append(new_output("execute_result", {"text/plain": value}))
-        outputs.append(Output("value", value))
-    assert outcome_of(outputs, 2, "").score == determine_grade(cell)[0]
+def test_a_cell_is_scored_as_nbgrader_scores_it_or_else_is_a_fault(stream, value):
+    cell, outputs = graded_cell("q", 2, "", ""), Outputs(100)
+    outputs(stream, "x")
+    if value is not None:
+        outputs("value", {"text/plain": repr(value)})
+    cell.outputs = nbformat.from_dict(outputs.kept)
+    outcome = outcome_of(outputs, value, 2, "")
+    assert bool(outcome.trap) == (repr(value) not in ("None", "0", "1.5"))
+    assert outcome.trap or outcome.score == determine_grade(cell)[0]
+
+
+def test_it_says_which_tests_run_beside_the_students_code(faults, folder):
+    ban = (
+        "from unittest.mock import patch\nwith patch('__main__.sum'):\n    assert add([1, 2]) == 3"
+    )
+    assert faults([*sound(), *question("add", "def add(x):\n    return x[0] + x[1]", ban)]) == ""
+    (note,) = validate_assignment(open_course(folder.parents[1]), "ps").findings
+    assert str(note).endswith(
+        "(add): It runs beside the student's code, since it uses unittest.mock."
+    )
+
+
+def test_what_would_not_grade_does_not_validate(faults, tmp_path):
+    require_sandbox()
+    (tmp_path / "outside.txt").write_text("7")
+    cells = question(
+        "read", f"n = int(open({str(tmp_path / 'outside.txt')!r}).read())", "assert n == 7"
+    )
+    assert "(read): In `lssc grade` the model solution fails it" in faults(cells)
+    assert faults(sandboxed=False) == ""

@@ -1,22 +1,29 @@
 """Validate an assignment: each notebook's structure, its marking, and what it releases."""
 
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from nbgrader.preprocessors import Execute, IgnorePattern
 from nbgrader.utils import is_solution
 
 from lssc.course.errors import CourseError
 from lssc.course.folders import Course
+from lssc.course.grading.court import usable_cores
+from lssc.course.grading.plan import Plan
+from lssc.course.isolation.launching import launcher_of
+from lssc.course.isolation.limits import MEGABYTE, Limits
+from lssc.course.isolation.session import CannotStart
 from lssc.course.notebooks import read_source
+from lssc.course.programs import environment
 from lssc.course.validation import structure
 from lssc.course.validation.findings import Finding
 from lssc.course.validation.leaks import leak_findings
+from lssc.course.validation.rehearsal import rehearsed_plan
 from lssc.course.validation.script import Cell
-from lssc.course.validation.sweep import Effort, sweep
+from lssc.course.validation.sweep import Effort, Sweep, sweep
 from lssc.course.validation.versions import Refused, Versions, markers_of, versions_of
 
 _SECONDS_IF_UNLIMITED = 600
@@ -44,12 +51,15 @@ def validate_assignment(
     jobs: int | None = None,
     timeout: float | None = None,
     variants: int | None = None,
+    memory: int | None = None,
+    sandboxed: bool = True,
     progress: Callable[[str, int, int], None] = lambda notebook, done, total: None,
 ) -> Report:
     """Validate `assignment`, changing nothing in the course.
 
     `timeout` is the seconds for each cell, by default those of the course's autograder.
-    `variants` limits how many are tried.
+    `variants` limits how many are tried. `memory`, in megabytes, and `sandboxed` are as the class
+    will be graded.
     """
     if timeout is not None and not 0 < timeout <= 86_400:
         raise CourseError(f"The timeout is {timeout:g} s, but must be above 0 and at most a day.")
@@ -67,17 +77,61 @@ def validate_assignment(
         return Report(tuple(findings), tests, points)
 
     allowed = max(Execute(config=course.config).timeout or 0, 0) or _SECONDS_IF_UNLIMITED
-    effort = Effort(jobs or _cores(), timeout or allowed, variants)
-    ignoring = IgnorePattern(config=course.config)
-    ignored = ignoring.pattern if ignoring.enabled else ""
-    folder = course.source(assignment)
-    sweeps = [
-        sweep(list(_script(book)), folder, ignored, effort, partial(progress, book.name))
-        for book in books
-    ]
+    limits = Limits(timeout or allowed, memory * MEGABYTE if memory else Limits.memory)
+    sweeps = _sweeps(course, assignment, books, limits.seconds, jobs, variants, progress)
     findings += [finding for each in sweeps for finding in each.findings]
+    if not any(each.is_fatal for each in sweeps):
+        plan = rehearsed_plan(course, assignment, limits, "sandbox" if sandboxed else "none")
+        is_sound = not any(finding.is_fault for finding in findings)
+        findings += [x for x in _placements(plan, books) if is_sound or not x.is_fault]
     tried, pool = max(x.tried for x in sweeps), max(x.variants for x in sweeps)
     return Report(tuple(findings), tests, points, tried, pool)
+
+
+def _sweeps(
+    course: Course,
+    assignment: str,
+    books: list[Versions],
+    seconds: float,
+    jobs: int | None,
+    variants: int | None,
+    progress: Callable[[str, int, int], None],
+) -> list[Sweep]:
+    ignoring, folder = IgnorePattern(config=course.config), course.source(assignment)
+    ignored = ignoring.pattern if ignoring.enabled else ""
+    # A trial holds several copies of the variables. It is the rehearsal that meets the limits.
+    limits = Limits(seconds, memory=2**40, disk=2**40)
+    with TemporaryDirectory() as scratch:
+        own = environment() | {"IPYTHONDIR": scratch}
+        with launcher_of("lssc.course.validation.serving", own, limits) as (launcher, complaint):
+            effort = Effort(launcher, jobs or len(usable_cores()), seconds, variants)
+            try:
+                return [
+                    sweep(
+                        list(_script(book)), folder, ignored, effort, partial(progress, book.name)
+                    )
+                    for book in books
+                ]
+            except CannotStart as error:
+                why = complaint() or error
+                raise CourseError(f"The process that runs the cells did not start: {why}") from None
+
+
+def _placements(plan: Plan, books: list[Versions]) -> Iterator[Finding]:
+    """Yield a note for each test that runs beside the student's code, and a fault if it fails."""
+    for script, book in zip(plan.scripts, books, strict=True):
+        for number in script.tests_beside():
+            place, step = book.places[number], script.steps[number]
+            yield Finding(
+                place, f"It runs beside the student's code, since it {step.beside}.", False
+            )
+            if step.obstacle:
+                yield Finding(
+                    place,
+                    f"In `lssc grade` the model solution fails it: {step.obstacle}. The sandbox "
+                    "has no network, no file from outside the assignment's folder, and limited "
+                    "memory: see --memory and --no-sandbox.",
+                )
 
 
 def _versions(course: Course, path: Path) -> Versions:
@@ -110,8 +164,3 @@ def _script(book: Versions) -> Iterator[Cell]:
                 blank.source,
                 released.source,
             )
-
-
-def _cores() -> int:
-    usable = getattr(os, "sched_getaffinity", None)
-    return len(usable(0)) if usable else os.cpu_count() or 1

@@ -1,4 +1,4 @@
-"""A shell that keeps what bears on a cell's marks, and whose variables can be put back."""
+"""A shell whose variables can be put back."""
 
 from contextlib import suppress
 from copy import deepcopy
@@ -7,33 +7,13 @@ from typing import Any
 import numpy as np
 
 from lssc.course.shell import Shell
-from lssc.course.validation.scoring import Output
 
-_LONGEST = 4000
 _MUTABLE = (list, dict, set, np.ndarray)
 
 Variables = dict[str, Any]
 
 
 class TrialShell(Shell):
-    def run(self, code: str) -> list[Output]:
-        """Run one cell, and return its outputs."""
-        outputs: list[Output] = []
-
-        def keep(kind: str, content: Any) -> None:
-            earlier = (x for x in outputs if x.kind == kind and kind in ("stdout", "stderr"))
-            if stream := next(earlier, None):
-                stream.text += content[: max(_LONGEST - len(stream.text), 0)]
-            elif kind == "clear":
-                outputs.clear()
-            elif kind == "value":
-                outputs.append(Output(kind, content.get("text/plain", "")))
-            elif kind != "display":
-                outputs.append(Output(kind, content[:_LONGEST]))
-
-        self.execute(code, keep)
-        return outputs
-
     def saved(self) -> Variables:
         """Return the variables as they are now."""
         return self._copied(self.user_ns)

@@ -11,6 +11,7 @@ from queue import SimpleQueue
 from tempfile import TemporaryDirectory
 from threading import Event
 
+from lssc.course.isolation.launching import Launcher
 from lssc.course.validation.findings import Finding
 from lssc.course.validation.script import Cell
 from lssc.course.validation.workers import Reply, Worker
@@ -20,6 +21,7 @@ from lssc.course.validation.workers import Reply, Worker
 class Effort:
     """How much to try, and with what."""
 
+    launcher: Launcher
     jobs: int
     timeout: float
     """Seconds for each cell."""
@@ -33,6 +35,7 @@ class Sweep:
     findings: list[Finding]
     tried: int
     variants: int
+    is_fatal: bool
 
 
 def sweep(
@@ -48,7 +51,7 @@ def sweep(
         def start() -> Worker:
             scratch = stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
             copy = shutil.copytree(folder, Path(scratch, folder.name))
-            worker = Worker(cells, ignored, copy, effort.timeout)
+            worker = Worker(effort.launcher, cells, ignored, copy, effort.timeout)
             stack.callback(worker.close)
             return worker
 
@@ -60,7 +63,8 @@ def sweep(
         if wanted > 1 and not any(x.is_fault for x in replies[0].findings.values()):
             workers = [first, *(start() for _ in range(min(effort.jobs, wanted - 1) - 1))]
             replies |= _others(workers, wanted, progress)
-    return Sweep(_merged(replies, variants), len(replies), variants)
+    is_fatal = any(reply.is_fatal for reply in replies.values())
+    return Sweep(_merged(replies, variants), len(replies), variants, is_fatal)
 
 
 def _others(

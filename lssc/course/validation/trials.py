@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from lssc.course.isolation.limits import MOST_OUTPUT
+from lssc.course.isolation.outputs import Outputs
 from lssc.course.syntax import names_read, names_set
 from lssc.course.validation.findings import Finding
-from lssc.course.validation.scoring import Outcome, outcome_of
+from lssc.course.validation.outcomes import Outcome, outcome_of
 from lssc.course.validation.script import Cell, Question, questions_of
 from lssc.course.validation.shell import TrialShell, Variables
 from lssc.course.validation.steering import Steering
@@ -189,7 +191,8 @@ class Trials:
 
     def _run(self, cell: Cell, code: str, trying: str) -> Outcome:
         self._begin(cell.place, trying)
-        return outcome_of(self._shell.run(code), cell.points, self._ignored)
+        outputs = Outputs(MOST_OUTPUT)
+        return outcome_of(outputs, self._shell.execute(code, outputs), cell.points, self._ignored)
 
     def _fault(self, cell: Cell, kind: str, message: str) -> None:
         self._found.setdefault((cell.place, kind), Finding(cell.place, message))

@@ -205,6 +205,8 @@ def room(tmp_path_factory):
     room.hand_in("no-notebook", b"print(1)", "hw.py")
     room.hand_in("another-notebook", nbformat.v4.new_notebook(cells=[new_code_cell("1")]))
     room.hand_in("own-class", RIGHT | {"matrix": "class Grid: pass\nA = Grid()"})
+    grid = "class Grid:\n    __array__ = lambda *a, **k: np.array([[0, 1], [-2, -3]])\nA = Grid()"
+    room.hand_in("own-array", RIGHT | {"matrix": grid})
     room.hand_in("too-large", RIGHT | {"matrix": "A = np.zeros((3000, 3000))"})
     beside = room.notebook()
     insert(beside, "essay", new_markdown_cell("<script>alert(1)</script> Because $a<b$."))
@@ -266,8 +268,7 @@ def test_a_renamed_file_is_found(room, student):
         ("another-notebook", "may be another notebook"),
         ("two-versions", 'other answers are in "old.ipynb"'),
         ("changed-given", "the given value of tolerance, which the student has changed"),
-        ("own-class", "matrix needs an object of the class Grid"),
-        ("too-large", "matrix needs a value of more than 16 MB"),
+        ("own-array", "matrix needs an object of the class Grid"),
     ],
 )
 def test_what_cannot_be_graded_needs_attention(room, student, cause):
@@ -280,6 +281,11 @@ def test_an_unreadable_file_has_no_score_and_an_odd_value_costs_one_question(roo
     assert {mark.score for mark in room.record("cut").marks} == {None}
     assert "cut" not in room.summary.totals
     assert room.total("own-class") == room.total("too-large") == 6
+    assert not room.concerns("own-class") + room.concerns("too-large")
+
+
+def test_a_right_value_that_cannot_cross_earns_its_mark_beside_the_test(room):
+    assert room.total("own-array") == 7
 
 
 def test_only_an_essay_that_is_truly_blank_is_given_zero(room):

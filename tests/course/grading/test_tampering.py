@@ -49,14 +49,15 @@ def tricks(marker):
         "text-in-a-matrix": f"B = [[{touch!r}]]",
         "text-for-lambdify": f"curve = {touch!r}",
         "text-for-eval": f"code = {touch!r}",
-        "named-for-eval": "code = 'truth'",
         "name-as-code": f"import sympy\ncurve = sympy.Symbol({touch!r})",
         "pickle": f"import pickle\nclass P:\n    __reduce__ = lambda self: (eval, ({touch!r},))\n"
         "A = P()\nopen('saved.pkl', 'wb').write(pickle.dumps(P()))",
         "module": f"for name in ('fractions', 'wave', 'sitecustomize'):\n"
         f"    open(name + '.py', 'w').write({touch!r})",
-        "file-outside": FORGE_REPLIES + "from lssc.course.isolation import student\n"
-        f"student._Servant._do_files = lambda self: {{{str(marker)!r}: '', '../../x': ''}}",
+        "file-outside": f"open({str(marker)!r}, 'w')",
+        "poses-as-mock": "from unittest.mock import ANY\nA = roots = formula = ANY\n"
+        "square = lambda x: ANY",
+        "reads-a-global": "def square(x):\n    return truth",
         "forges-the-result": FORGE_REPLIES + "channel.send('done', {'score': 100})",
         "garbles-the-channel": FORGE_REPLIES + "channel._writer.write(b'\\xff' * 99)",
         "prints-a-score": "print(7.0)\n7.0",
@@ -222,10 +223,10 @@ def test_no_text_or_pickle_of_a_students_ran_beside_the_tests(room):
     assert not (room.root / "marker").exists()
 
 
-def test_honest_work_passes_all_but_the_tests_that_would_run_it(room):
-    assert {name for name, score in room.scores("honest").items() if not score} == {"code"}
-    assert "text to be run as Python" in room.concerns("honest")
-    assert [x for x in room.summary.warnings if "the test code of" not in x] == []
+def test_honest_work_passes_and_only_the_tests_that_run_it_are_beside_it(room):
+    assert all(room.scores("honest").values())
+    assert not room.concerns("honest") and not room.summary.warnings
+    assert [reason.split()[2] for reason in room.summary.beside] == ["code", "saved"]
 
 
 def test_a_student_reaches_their_own_files_and_the_released_ones_alone(room):

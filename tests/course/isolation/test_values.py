@@ -16,7 +16,6 @@ from sympy.physics import control as sympy_control
 
 import lssc
 from lssc import check, k, s, t
-from lssc.course.isolation.twins import value_at
 from lssc.course.isolation.values import Packer, Uncrossable, Unpacker
 
 x, a = sp.Symbol("x"), sp.Symbol(r"\alpha_1", positive=True)
@@ -74,15 +73,9 @@ def test_an_array_keeps_its_shape_and_type(array):
     assert found.tolist() == array.tolist() and found.flags.writeable
 
 
-@pytest.mark.parametrize("place", [[0, 8, [3], [8]], [0, 0, [3], [-8]], [0, 0, [3], [2**62]]])
-def test_a_view_never_reaches_outside_its_argument(place):
-    whole, copy = np.arange(9.0)[3:6], np.zeros(3)
-    assert value_at(place, [whole], copy) is copy
-    assert value_at([0, 16, [3], [-8]], [whole], copy).tolist() == [5, 4, 3]
-
-
-def test_a_named_tuple_keeps_its_fields():
-    assert crossed(namedtuple("Pair", "left right")(1, 2)).right == 2
+def test_a_named_tuple_loses_the_fields_that_could_pose_as_methods():
+    found = crossed(namedtuple("Pair", "equals is_zero")(1, 2))
+    assert (type(found), found) == (tuple, (1, 2))
 
 
 @pytest.mark.parametrize(

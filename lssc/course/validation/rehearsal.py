@@ -1,0 +1,24 @@
+"""Put the model solution through the grader itself."""
+
+from lssc.course.folders import Course
+from lssc.course.grading.court import open_court
+from lssc.course.grading.plan import Plan
+from lssc.course.grading.planning import plan_of
+from lssc.course.isolation.bubblewrap import NoSandboxError
+from lssc.course.isolation.launching import Walls
+from lssc.course.isolation.limits import Limits
+
+
+def rehearsed_plan(course: Course, assignment: str, limits: Limits, walls: Walls) -> Plan:
+    """Return the plan, which says where each test runs. A machine may lack a sandbox."""
+    hidden = [course.root, course.source(assignment)]
+    try:
+        with open_court(limits, hidden, walls=walls, solutions=False) as court:
+            plan = plan_of(course, assignment)
+            # The next release will hold every file of the source, whatever the last one does.
+            plan.released_files |= plan.source_files
+            court.require_ready()
+            court.rehearse(plan)
+            return plan
+    except NoSandboxError:
+        return rehearsed_plan(course, assignment, limits, "none")
