@@ -40,6 +40,15 @@ def quick_nbgrader(tmp_path_factory):
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_personal_settings(tmp_path_factory):
+    """Keep the tests from the nbgrader settings of whoever runs them, and so from their course."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JUPYTER_CONFIG_DIR", str(tmp_path_factory.mktemp("jupyter")))
+        patch.delenv("JUPYTER_CONFIG_PATH", raising=False)
+        yield
+
+
 @dataclass(frozen=True)
 class Demo:
     output: str

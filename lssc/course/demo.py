@@ -4,6 +4,8 @@ from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
+from nbgrader.utils import setenv
+
 from lssc.course import stock
 from lssc.course.errors import CourseError
 from lssc.course.folders import open_course
@@ -42,8 +44,9 @@ def grade_sample_class(folder: Path, announce: Callable[[str], None]) -> list[Re
     """Set up a course in the new `folder`, grade the sample class, and return their records."""
     announce(f'Releasing the assignment "{ASSIGNMENT}"')
     copy_course(folder)
-    stock.generate_assignment(folder, ASSIGNMENT)
-    course, students = open_course(folder), submit_sample_class(folder)
+    with setenv(JUPYTER_NO_CONFIG="1"):  # the user's own settings may lead to a real course
+        stock.generate_assignment(folder, ASSIGNMENT)
+        course, students = open_course(folder), submit_sample_class(folder)
     announce(f"Grading {len(students)} sample submissions")
     try:
         grade_class(course, ASSIGNMENT, Options(solutions=True))

@@ -1,17 +1,20 @@
-"""A course folder, laid out as its `nbgrader_config.py` says."""
+"""A course folder, laid out as nbgrader's settings say."""
 
 import re
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from difflib import get_close_matches
+from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import TypeVar
 
 from nbgrader.coursedir import CourseDirectory
-from traitlets.config import Config
-from traitlets.config.loader import PyFileConfigLoader
+from traitlets.config import Config, Configurable
 
 from lssc.course.errors import CourseError
+from lssc.course.settings import CONFIG_NAME, QUIET, config_files, course_code, load_settings
 
-CONFIG_FILE = "nbgrader_config.py"
+_Kind = TypeVar("_Kind", bound=Configurable)
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,15 @@ class Course:
     root: Path
     config: Config
     layout: CourseDirectory
+
+    def own_code(self, failure: str) -> AbstractContextManager[None]:
+        """Run a plugin as nbgrader would. If it raises, the error starts with `failure`."""
+        return course_code(self.root, failure, Path(self.layout.root))
+
+    def configured(self, kind: type[_Kind]) -> _Kind:
+        """Return one of nbgrader's converters or preprocessors, with this course's settings."""
+        with self.own_code(f"A setting of {kind.__name__} is wrong"):
+            return kind(config=self.config, log=QUIET)
 
     def source(self, assignment: str) -> Path:
         """Return the folder of the instructor's version of `assignment`."""
@@ -43,10 +55,15 @@ class Course:
         return self._folder(self.layout.feedback_directory, assignment, student)
 
     def notebooks(self, assignment: str) -> list[Path]:
-        """Return the source notebooks of `assignment`, or raise if it has none."""
-        folder = self.source(assignment)
-        if found := sorted(folder.glob("[!.]*.ipynb")):
-            return found
+        """Return the source notebooks that `notebook_id` selects, or raise if there is none."""
+        folder, wanted = self.source(assignment), self.layout.notebook_id
+        found = sorted(folder.glob("[!.]*.ipynb"))
+        if selected := [path for path in found if fnmatchcase(path.stem, wanted)]:
+            return selected
+        if found:
+            raise CourseError(
+                f'No notebook in {folder} matches CourseDirectory.notebook_id, which is "{wanted}".'
+            )
         if folder.is_dir():
             raise CourseError(f"{folder} holds no notebook (a file ending in .ipynb).")
         names = sorted(path.name for path in folder.parent.glob("[!.]*") if path.is_dir())
@@ -70,18 +87,18 @@ class Course:
 def open_course(folder: Path) -> Course:
     """Read the course in `folder`, or raise saying why it is not one."""
     root = folder.resolve()
-    config = Config()
-    if (root / CONFIG_FILE).is_file():
-        try:
-            config = PyFileConfigLoader(CONFIG_FILE, path=str(root)).load_config()
-        except Exception as error:  # the file is the instructor's own program
-            raise CourseError(
-                f"{root / CONFIG_FILE} cannot be loaded: {type(error).__name__}: {error}"
-            ) from error
-    elif not (root / "source").is_dir():
+    if not root.is_dir():
+        raise CourseError(f"{root} is not a course: there is no such folder.")
+    config, layout = load_settings(root)
+    if not Path(layout.root).is_dir():
+        raise CourseError(f"CourseDirectory.root is {layout.root}, but there is no such folder.")
+    course = Course(root, config, layout)
+    if not config_files([root, layout.root]) and not course.source("any").parent.is_dir():
         raise CourseError(
-            f"{root} is not a course: it has neither {CONFIG_FILE} nor source/. "
+            f"{layout.root} is not a course: it has neither {CONFIG_NAME}.py nor "
+            f"{layout.source_directory}/. "
             "Name a course with --course DIR, or make one with `lssc init DIR`."
         )
-    config.CourseDirectory.root = str(root / config.CourseDirectory.get("root", "."))
-    return Course(root, config, CourseDirectory(config=config))
+    # A setting in Jupyter's folders may lead to the course from anywhere.
+    is_own = config_files([root]) or (root / layout.source_directory).is_dir()
+    return course if is_own else Course(Path(layout.root), config, layout)
