@@ -34,6 +34,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         _application()(args=arguments, prog_name="lssc")
     except LsscError as error:
         sys.exit(str(error))
+    except OSError as error:
+        if error.filename is None:
+            raise
+        sys.exit(f"{error.filename} cannot be used: {error.strerror}.")
 
 
 def _application() -> "Typer":

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import sysconfig
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from lssc.course.errors import CourseError
@@ -12,8 +12,13 @@ from lssc.course.errors import CourseError
 _LINES_SHOWN = 40
 
 
-def run_python(arguments: Sequence[str], folder: Path, task: str) -> None:
-    """Run this interpreter with `arguments` in `folder`; raise with its last lines on failure."""
+def run_python(
+    arguments: Sequence[str], folder: Path, task: str, causes: Callable[[str], str] = str
+) -> None:
+    """Run this interpreter with `arguments` in `folder`; raise with its last lines on failure.
+
+    `causes` picks from the output what is worth showing.
+    """
     finished = subprocess.run(
         # -P keeps files in the folder from shadowing installed modules.
         [sys.executable, "-P", *arguments],
@@ -27,7 +32,7 @@ def run_python(arguments: Sequence[str], folder: Path, task: str) -> None:
         check=False,
     )
     if finished.returncode != 0:
-        last_lines = "\n".join(finished.stdout.splitlines()[-_LINES_SHOWN:])
+        last_lines = "\n".join(causes(finished.stdout).splitlines()[-_LINES_SHOWN:])
         raise CourseError(f"{task} failed. Its output ended:\n{last_lines}")
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from lssc.course import stock
 from lssc.course.errors import CourseError
 from lssc.course.folders import Course
+from lssc.course.lms.gradebooks import has_gradebook, open_gradebook
 
 SUPERSEDED = "superseded"
 
@@ -23,6 +24,9 @@ class Release:
 def write_release(course: Course, assignment: str) -> Release:
     """Run `nbgrader generate_assignment`. If it fails, the earlier release is put back."""
     folder = course.release(assignment)
+    if has_gradebook(course):
+        with open_gradebook(course):  # which says better than nbgrader why it cannot be opened
+            pass
     # nbgrader would either skip an existing release or delete it, with any edits made there.
     earlier = _set_aside(folder, course.root / SUPERSEDED) if folder.exists() else None
     try:

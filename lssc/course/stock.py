@@ -1,8 +1,15 @@
 """The stock nbgrader commands, run in a course folder as an instructor would run them."""
 
+import re
 from pathlib import Path
 
 from lssc.course.programs import run_python
+
+_CAUSE = re.compile(
+    r"(?:\| (?:ERROR|CRITICAL)\] |^ *(?:\w+\.)*(?=\w+(?:Error|Exception): ))"
+    r"(?!Traceback|Please see|There was an error processing)(.+)",
+    re.MULTILINE,
+)
 
 
 def generate_assignment(course: Path, assignment: str) -> None:
@@ -21,4 +28,12 @@ def generate_feedback(course: Path, assignment: str) -> None:
 
 
 def _nbgrader(command: str, course: Path, assignment: str) -> None:
-    run_python(["-m", "nbgrader", command, assignment], course, f"nbgrader {command}")
+    # As an option, the name overrides one that the settings give. As an argument, it clashes.
+    arguments = ["-m", "nbgrader", command, f"--assignment={assignment}"]
+    run_python(arguments, course, f"nbgrader {command}", _causes)
+
+
+def _causes(output: str) -> str:
+    """Return nbgrader's complaints without their tracebacks."""
+    lines = (line.removeprefix("NbGraderException: ") for line in _CAUSE.findall(output))
+    return "\n".join(dict.fromkeys(lines)) or output

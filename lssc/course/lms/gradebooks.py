@@ -1,6 +1,7 @@
 """Open nbgrader's gradebook, and find the students that a course has without a roster."""
 
 import glob
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,6 +24,16 @@ from lssc.course.folders import Course
 from lssc.course.lms.people import Person
 from lssc.course.programs import environment
 
+# nbgrader logs here the traceback of each error that it raises, which would go to the screen.
+logging.getLogger("tornado.application").addHandler(logging.NullHandler())
+
+_REMEDIES = {
+    "is locked": "Another program is writing to it: close that, and try again.",
+    "no such column": "It is from an older nbgrader: run `nbgrader db upgrade`.",
+    "readonly": "You need the right to write both to it and to its folder.",
+    **dict.fromkeys(("not a database", "malformed"), "It is damaged: put back a copy of it."),
+}
+
 
 def _url(course: Course) -> tuple[str, Path | None]:
     url = make_url(course.layout.db_url)
@@ -40,8 +51,10 @@ def open_gradebook(course: Course) -> Iterator[Gradebook]:
         with _connect(course) as gradebook:
             yield gradebook
     except (SQLAlchemyError, InvalidEntry) as error:
-        cause = getattr(error, "orig", error)
-        raise CourseError(f"The gradebook of {course.root} cannot be used: {cause}.") from error
+        cause = str(getattr(error, "orig", error)).partition("\n")[0]
+        remedy = next((f" {text}" for sign, text in _REMEDIES.items() if sign in cause), "")
+        place = _url(course)[1] or f"of {course.root}"
+        raise CourseError(f"The gradebook {place} cannot be used: {cause}.{remedy}") from error
 
 
 def _connect(course: Course) -> Gradebook:
@@ -50,6 +63,8 @@ def _connect(course: Course) -> Gradebook:
     os.environ["PATH"] = environment()["PATH"]
     try:
         return Gradebook(_url(course)[0], course.layout.course_id)
+    except ImportError as error:
+        raise CourseError(f"CourseDirectory.db_url needs a driver: {error}.") from error
     finally:
         os.environ["PATH"] = before
 
