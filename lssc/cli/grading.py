@@ -77,7 +77,7 @@ def grade(
 
 def _summary_lines(name: str, summary: "Summary", seconds: float) -> list[str]:
     totals = list(summary.totals.values())
-    lines = [f"Warning: {warning}" for warning in summary.warnings]
+    lines = [f"Warning: {warning}" for warning in summary.warnings] + summary.notes
     lines.append(
         f"{name}: {counted(summary.graded, 'submission')} graded in {seconds:.0f} s, "
         f"{summary.submissions - summary.graded} unchanged."

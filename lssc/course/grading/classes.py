@@ -1,10 +1,12 @@
 """Grade what a class has handed in for one assignment."""
 
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from nbgrader.api import Gradebook, Student
+from nbgrader.converters import Autograde
+from nbgrader.preprocessors import Execute
 
 from lssc.course.errors import CourseError
 from lssc.course.files import alone
@@ -12,18 +14,27 @@ from lssc.course.folders import Course
 from lssc.course.grading.court import Court, open_court, usable_cores
 from lssc.course.grading.decisions import Decision, read_decisions, write_decisions
 from lssc.course.grading.fingerprints import digest, plan_digest, work_digest
-from lssc.course.grading.jobs import Job
+from lssc.course.grading.jobs import Job, Judged
 from lssc.course.grading.ledger import Ledger
-from lssc.course.grading.outcomes import record_of, write_autograded
+from lssc.course.grading.outcomes import (
+    record_of,
+    with_other_notebooks,
+    write_autograded,
+    zero_missing,
+)
 from lssc.course.grading.planning import plan_of
-from lssc.course.grading.records import Record, grading_folder, read_record, write_record
+from lssc.course.grading.records import Concern, Record, grading_folder, read_record, write_record
+from lssc.course.grading.selection import select, stray_work
 from lssc.course.isolation.launching import Walls
 from lssc.course.isolation.limits import MEGABYTE, Limits
 from lssc.course.lms.gradebooks import has_gradebook, open_gradebook, submitters
+from lssc.course.lms.receipts import TIMESTAMP, read_timestamp
 from lssc.course.lms.rosters import known_ids
+from lssc.course.notebooks import read_source
 from lssc.course.report import write_report
 from lssc.course.sheets import write_sheets
 from lssc.course.standings import Standing, read_standings
+from lssc.course.unused_settings import setting_warnings
 
 Progress = Callable[[str, int, int], None]
 
@@ -53,26 +64,29 @@ class Summary:
     """How many submissions have answers that wait for a person."""
     attention: dict[str, list[str]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """What the settings left out."""
 
 
 def grade_class(
     course: Course, assignment: str, options: Options, progress: Progress = lambda *state: None
 ) -> Summary:
     """Grade what is new or changed, then bring every sheet and the report up to date."""
-    course.notebooks(assignment)
+    notebooks = course.notebooks(assignment)
     students = submitters(course, assignment)
+    strays = list(stray_work(course, assignment, students))
     if not has_gradebook(course):
         raise CourseError(f"{course.root} has no gradebook yet. Run `lssc release {assignment}`.")
     if not students:
         raise CourseError(
             f"No one has handed in {assignment}: there is no "
             f"{course.submitted(assignment, 'STUDENT')}. "
-            f"Run `lssc collect {assignment} ARCHIVE` first."
+            f"Run `lssc collect {assignment} ARCHIVE` first." + "".join(f"\n{x}" for x in strays)
         )
     if strangers := sorted({*options.accept, *options.keep} - set(students)):
         raise CourseError(f"There is no submission of {assignment} by {', '.join(strangers)}.")
     memory = options.memory * MEGABYTE if options.memory else Limits.memory
-    limits = Limits(cell_seconds(course, options.timeout), memory)
+    limits = Limits(cell_seconds(course, options.timeout, notebooks), memory)
     walls: Walls = "sandbox" if options.sandboxed else "none"
     hidden = _private_folders(course, assignment)
     with (
@@ -80,16 +94,27 @@ def grade_class(
         open_court(limits, hidden, walls=walls, solutions=options.solutions) as court,
         open_gradebook(course) as gradebook,
     ):
+        students, left_out = select(course, gradebook, students)
+        if not students:
+            raise CourseError("\n".join([f"No one is left to grade in {assignment}.", *left_out]))
         grader = _Grader(course, assignment, gradebook, options, limits, students)
-        return grader.grade(court, progress)
+        summary = grader.grade(court, progress)
+    summary.warnings += strays
+    summary.notes += left_out
+    return summary
 
 
-def cell_seconds(course: Course, timeout: float | None) -> float:
-    """Return the time limit for a cell. Where nbgrader's is switched off, it is an hour."""
+def cell_seconds(course: Course, timeout: float | None, notebooks: Iterable[Path] = ()) -> float:
+    """Return the time limit for a cell: the longest that nbgrader gives any in `notebooks`.
+
+    Where nbgrader's is switched off, it is an hour.
+    """
     if timeout is None:
-        general = course.config.ExecutePreprocessor.get("timeout", Limits.seconds)
-        configured = course.config.Execute.get("timeout", general)
-        return configured if configured and configured > 0 else 3600
+        stage = course.configured(Execute)
+        cells = [x for path in notebooks if stage.timeout_func for x in read_source(path).cells]
+        with course.own_code("Execute.timeout_func fails"):
+            each = [stage.timeout_func(cell) for cell in cells if cell.cell_type == "code"]
+            return max(x if x and x > 0 else 3600 for x in each or [stage.timeout])
     if not 0 < timeout < float("inf"):
         raise CourseError(f"--timeout is {timeout:g}, but must be a number of seconds above 0.")
     return timeout
@@ -100,6 +125,13 @@ def _private_folders(course: Course, assignment: str) -> list[Path]:
     exchange = course.config.Exchange.get("root")
     own = (course.root, course.layout.root, course.source(assignment), exchange)
     return [Path(folder) for folder in own if folder]
+
+
+def _has_bad_timestamp(folder: Path) -> bool:
+    try:
+        return not read_timestamp(folder) and bool((folder / TIMESTAMP).read_bytes().strip())
+    except OSError:  # there is none, or the judge has reported the folder
+        return False
 
 
 @dataclass(frozen=True)
@@ -136,20 +168,37 @@ class _Grader:
             summary.warnings = court.rehearse(self._plan)
         workers = self._options.jobs or len(usable_cores())
         for task, notebooks in court.judge_all(self._plan, pending, workers):
-            record = record_of(
-                task.student, self._plan, notebooks, task.fingerprint, task.is_settled
-            )
-            folder = course.submitted(name, task.student)
-            write_autograded(course.autograded(name, task.student), folder, self._plan, notebooks)
-            self._ledger.enter(record, notebooks, folder, task.is_new_work)
-            # Last, so that a run that is killed before this leaves the work to be done again.
-            write_record(course, name, record)
-            self._write_sheets(record)
+            self._store(task, notebooks)
             summary.graded += 1
             progress(name, summary.graded, len(pending))
+        steps = (step for script in self._plan.scripts for step in script.steps if step.is_code)
+        tags = {tag for step in steps for tag in step.metadata.get("tags", ())}
+        summary.warnings += setting_warnings(course, tags)
+        if others := ", ".join(self._plan.other_notebooks):
+            summary.notes.append(
+                f"Not graded, as CourseDirectory.notebook_id does not match: {others}."
+            )
         fresh = {task.student for task, _ in pending}
         summary.report = write_report(course, self._gradebook, name, self._records(fresh))
         return summary
+
+    def _store(self, task: _Pending, notebooks: list[Judged]) -> None:
+        course, name, plan, student = self._course, self._assignment, self._plan, task.student
+        folder = course.submitted(name, student)
+        notebooks = zero_missing(plan, notebooks, folder)
+        record = record_of(student, plan, notebooks, task.fingerprint, task.is_settled)
+        if not task.is_settled and _has_bad_timestamp(folder):
+            doubt = (
+                f'{TIMESTAMP} holds no time such as "2030-01-31 23:59:00 UTC", so it may be late.'
+            )
+            record = replace(record, concerns=(*record.concerns, Concern(doubt)))
+        if plan.other_notebooks:
+            record = with_other_notebooks(record, read_record(course, name, student), plan)
+        write_autograded(course.autograded(name, student), folder, plan, notebooks)
+        self._ledger.enter(record, notebooks, folder, task.is_new_work)
+        # Last, so that a run that is killed before this leaves the work to be done again.
+        write_record(course, name, record)
+        self._write_sheets(record)
 
     def _standings(self) -> dict[str, Standing]:
         return {x.student: x for x in read_standings(self._gradebook, self._assignment)}
@@ -158,7 +207,7 @@ class _Grader:
         course, name, options = self._course, self._assignment, self._options
         standings, ids = self._standings(), self._ids()
         works = {x: work_digest(course.submitted(name, x), self._plan) for x in self._students}
-        decisions = self._decide(works)
+        decisions, force = self._decide(works), options.force or course.configured(Autograde).force
         for student, work in works.items():
             folder, decision = course.submitted(name, student), decisions[student]
             without, with_solutions = (
@@ -167,7 +216,7 @@ class _Grader:
             fingerprint = with_solutions if options.solutions else without
             record = read_record(course, name, student)
             is_current = record is not None and record.fingerprint in (fingerprint, with_solutions)
-            if record and is_current and not options.force and self._is_stored(record, standings):
+            if record and is_current and not force and self._is_stored(record, standings):
                 self._ledger.review_lateness(standings[student], folder)
                 continue
             is_new_work = record is not None and not record.fingerprint.startswith(work)
@@ -201,11 +250,13 @@ class _Grader:
     def _is_stored(self, record: Record, standings: dict[str, Standing]) -> bool:
         """Say whether the gradebook and the autograded folder still hold what the record says."""
         scores = standings.get(record.student, Standing(record.student)).scores
-        entered = {question: score.automatic for question, score in scores.items()}
+        names = {script.name for script in self._plan.scripts}
+        entered = {key: score.automatic for key, score in scores.items() if key[0] in names}
+        found = {(x.notebook, x.question): x.score for x in record.marks if x.notebook in names}
         folder = self._course.autograded(self._assignment, record.student)
         return (
             record.student in standings
-            and entered == {(x.notebook, x.question): x.score for x in record.marks}
+            and entered == found
             and all((folder / f"{script.name}.ipynb").is_file() for script in self._plan.scripts)
         )
 

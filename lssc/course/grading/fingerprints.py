@@ -24,7 +24,9 @@ def _of_file(path: Path) -> str:
 
 def work_digest(folder: Path, plan: Plan) -> str:
     """Return the digest of a submission's files."""
-    files, left_out = files_in(folder, plan.ignored_files)
+    files, left_out = files_in(folder, plan)
+    # It is the same work, whichever of its notebooks are being graded.
+    files |= {name: folder / name for name in plan.other_notebooks if (folder / name).is_file()}
     return digest({name: _of_file(path) for name, path in files.items()}, left_out)
 
 

@@ -3,12 +3,12 @@
 import json
 import os
 import warnings
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
+from lssc.course.grading.plan import Plan
 from lssc.course.isolation import limits
 
 _MOST_CELLS = 2000
@@ -32,20 +32,26 @@ class Cell:
     attachments: dict[str, Any] = field(default_factory=dict)
 
 
-def files_in(folder: Path, ignored: Sequence[str]) -> tuple[dict[str, Path], list[str]]:
+def files_in(folder: Path, plan: Plan) -> tuple[dict[str, Path], list[str]]:
     """Return the plain files by name, and a sentence for each that is left out.
 
     A link could point at the source notebook or at a classmate's work, so none is followed.
     """
     found: dict[str, Path] = {}
     left_out, room = [], limits.LARGEST_SUBMISSION
+    # nbgrader finds the notebooks themselves whatever its `ignore` says.
+    expected = {f"{script.name}.ipynb" for script in plan.scripts}
 
     def is_wanted(name: str) -> bool:
-        return not any(fnmatch(name, pattern) for pattern in (*ignored, *_LITTER))
+        is_ignored = any(fnmatch(name, pattern) for pattern in (*plan.ignored_files, *_LITTER))
+        return name in expected or not (is_ignored or name in plan.other_notebooks)
+
+    def note(error: OSError) -> None:
+        left_out.append(f'"{Path(error.filename).name}" cannot be opened: {error.strerror}.')
 
     if folder.is_symlink():
         return {}, ["The folder is a link, which is not followed."]
-    for parent, folders, names in os.walk(folder):
+    for parent, folders, names in os.walk(folder, onerror=note):
         folders[:] = sorted(filter(is_wanted, folders))
         links = [name for name in folders if Path(parent, name).is_symlink()]
         for name in sorted(

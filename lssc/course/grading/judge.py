@@ -86,7 +86,7 @@ class _Judge:
 
     def judge(self) -> dict[str, Any]:
         assert self._job.folder is not None
-        self._files, left_out = files_in(Path(self._job.folder), self._plan.ignored_files)
+        self._files, left_out = files_in(Path(self._job.folder), self._plan)
         notebooks = [self._judge_notebook(script) for script in self._plan.scripts]
         notebooks[0].doubts += left_out
         return {"notebooks": [vars(notebook) for notebook in notebooks]}

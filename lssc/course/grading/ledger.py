@@ -3,22 +3,19 @@
 Manual grades, extra credit and comments by hand are never written here, so no regrade loses them.
 """
 
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 
 from nbgrader.api import Comment, Grade, Gradebook, MissingEntry, SubmittedAssignment
-from nbgrader.preprocessors import AssignLatePenalties
 
 from lssc.course.errors import CourseError
 from lssc.course.folders import Course
 from lssc.course.grading.jobs import Judged
+from lssc.course.grading.lateness import LatePolicy
 from lssc.course.grading.plan import Plan
 from lssc.course.grading.records import Record
 from lssc.course.lms.receipts import read_timestamp, seconds_late
 from lssc.course.standings import Question, Standing
-
-_QUIET = logging.Logger(__name__, logging.CRITICAL)
 
 
 class Ledger:
@@ -31,6 +28,8 @@ class Ledger:
             notebooks = gradebook.find_assignment(assignment).notebooks
         except MissingEntry:
             raise CourseError(f'The gradebook has no assignment "{assignment}". {remedy}') from None
+        self._notebooks = {script.name for script in plan.scripts}
+        notebooks = [x for x in notebooks if f"{x.name}.ipynb" not in plan.other_notebooks]
         self._cells: dict[str, Question] = {}
         known: dict[Question, float] = {}
         for notebook in notebooks:
@@ -40,13 +39,17 @@ class Ledger:
             self._cells |= {cell.id: (notebook.name, cell.name) for cell in cells}
         steps = ((script.name, step) for script in plan.scripts for step in script.steps)
         planned = {(name, x.name): x.points for name, x in steps if x.points is not None}
+        if unreleased := sorted({name for name, _ in planned} - {x.name for x in notebooks}):
+            raise CourseError(
+                f"{course.source(assignment) / unreleased[0]}.ipynb has not been released. If it "
+                f"is a stray copy or was renamed, undo that. Otherwise: {remedy}"
+            )
         if differing := sorted({name for (_, name), _ in known.items() ^ planned.items()}):
             raise CourseError(
                 f"The source of {assignment} and the gradebook disagree on these cells or their "
                 f"points: {', '.join(differing)}. {remedy}"
             )
-        self._penalties = AssignLatePenalties(config=course.config, log=_QUIET)
-        self._penalties.init_plugin()
+        self._policy = LatePolicy(course, gradebook, assignment)
 
     def enter(
         self, record: Record, notebooks: Sequence[Judged], folder: Path, is_new_work: bool
@@ -95,12 +98,10 @@ class Ledger:
             extension = submission.extension.total_seconds() if submission.extension else 0
             late = max(seconds_late(folder) - extension, 0)
         for notebook in submission.notebooks:
-            penalty = None
-            if late:
-                self._gradebook.db.flush()
-                self._gradebook.db.expire(notebook, ["score"])
-                plugin = self._penalties.plugin_inst
-                penalty = plugin.late_submission_penalty(
-                    submission.student_id, notebook.score, late
-                )
-            notebook.late_submission_penalty = penalty and min(max(penalty, 0), notebook.score)
+            if self._policy.is_enabled and notebook.name in self._notebooks:
+                penalty = None
+                if late:
+                    self._gradebook.db.flush()
+                    self._gradebook.db.expire(notebook, ["score"])
+                    penalty = self._policy.penalty(submission.student_id, notebook, late)
+                notebook.late_submission_penalty = penalty

@@ -4,12 +4,13 @@ import json
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from lssc.course.errors import CourseError
 from lssc.course.files import write_whole
 from lssc.course.grading.handed_in import files_in, is_named_as_notebook
-from lssc.course.grading.jobs import Judged
+from lssc.course.grading.jobs import Judged, Score
 from lssc.course.grading.plan import Plan, Script
 from lssc.course.grading.records import Concern, Mark, Record
 from lssc.course.hints import advice, hints_of
@@ -17,6 +18,37 @@ from lssc.course.hints import advice, hints_of
 # The formgrader serves these files beside the gradebook's own pages, where a script could change
 # any mark. Whatever a browser would not merely show is kept under a name that ends in .txt.
 _SHOWN = (".csv", ".gif", ".jpeg", ".jpg", ".json", ".md", ".npy", ".pdf", ".png", ".py", ".txt")
+_NOT_WORK = ("timestamp.txt", "submission_secret.txt", ".lssc-receipt.json")
+
+
+def zero_missing(plan: Plan, notebooks: Sequence[Judged], folder: Path) -> list[Judged]:
+    """Give 0 for a notebook that was left out, as nbgrader does, if no other file could be it."""
+    read = {f"{judged.name}.ipynb" for judged in notebooks if judged.was_read}
+    if len(read) in (0, len(notebooks)) or any(x.doubts for x in notebooks if x.was_read):
+        return list(notebooks)
+    files, left_out = files_in(folder, plan)
+    could_be_there = bool(left_out or files.keys() - {*read, *plan.released_files, *_NOT_WORK})
+    return [
+        x
+        if x.was_read or (x.scores and could_be_there)
+        else replace(
+            x,
+            scores={name: Score(score=0.0) for name in x.scores},
+            repairs=["It was not handed in, and earns 0."] * bool(x.scores),
+            doubts=[],
+        )
+        for x in notebooks
+    ]
+
+
+def with_other_notebooks(record: Record, earlier: Record | None, plan: Plan) -> Record:
+    """Keep what an earlier run found in the notebooks that this one leaves out."""
+    if earlier is None:
+        return record
+    others = {name.removesuffix(".ipynb") for name in plan.other_notebooks}
+    marks = (x for x in earlier.marks if x.notebook in others)
+    concerns = (x for x in earlier.concerns if others & {name for name, _ in x.questions})
+    return replace(record, marks=(*record.marks, *marks), concerns=(*record.concerns, *concerns))
 
 
 def record_of(
@@ -67,9 +99,17 @@ def write_autograded(
     folder: Path, submitted: Path, plan: Plan, notebooks: Sequence[Judged]
 ) -> None:
     """Lay out the folder as nbgrader does: the notebooks, with the files that go with them."""
-    shutil.rmtree(folder, ignore_errors=True)
-    theirs, _ = files_in(submitted, plan.ignored_files)
-    ours = {*plan.source_files, *(f"{judged.name}.ipynb" for judged in notebooks)}
+    for path in folder.glob("*"):
+        if path.is_dir() and not path.is_symlink():
+            shutil.rmtree(path, ignore_errors=True)
+        elif path.name not in plan.other_notebooks:
+            path.unlink()
+    theirs, _ = files_in(submitted, plan)
+    ours = {
+        *plan.source_files,
+        *plan.other_notebooks,
+        *(f"{judged.name}.ipynb" for judged in notebooks),
+    }
     for name, path in theirs.items():
         if not is_named_as_notebook(name) and not _clashes(name, ours):
             safe = name if name.lower().endswith(_SHOWN) else f"{name}.txt"

@@ -85,6 +85,8 @@ class Plan:
     """Released files of which the student's version counts."""
     ignored_files: list[str]
     ignored_stderr: str
+    other_notebooks: list[str] = field(default_factory=list)
+    """The files of the notebooks that the course's `notebook_id` leaves out."""
 
     def as_data(self) -> dict[str, Any]:
         """Return the JSON form, which unlike `asdict` copies nothing."""

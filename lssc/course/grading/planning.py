@@ -1,9 +1,11 @@
 """Make the plan of an assignment from its source folder."""
 
+import os
 from pathlib import Path
 
 from nbformat import NotebookNode
 from nbgrader import utils
+from nbgrader.converters import Autograde
 from nbgrader.preprocessors import IgnorePattern
 
 from lssc.course.cells import STUDENT_ID
@@ -12,31 +14,42 @@ from lssc.course.folders import Course
 from lssc.course.grading.ownership import share_out
 from lssc.course.grading.plan import Plan, Role, Script, Step
 from lssc.course.notebooks import read_source
+from lssc.course.validation.structure import metadata_faults
 from lssc.course.validation.versions import Refused, versions_of
 
 
 def plan_of(course: Course, assignment: str) -> Plan:
     """Read the source as it is now, so that a mended test counts without a new release."""
     notebooks = course.notebooks(assignment)
-    editable = list(course.config.Autograde.get("exclude_overwriting", {}).get(assignment, []))
+    editable = list(course.configured(Autograde).exclude_overwriting.get(assignment, []))
     modules = {Path(name).stem for name in editable if name.endswith(".py")}
     source = _files(course, course.source(assignment))
     release = course.release(assignment)
     # A file that the instructor took out of the release is for the tests alone.
     handed_out = _files(course, release) if release.is_dir() else source
-    ignoring = IgnorePattern(config=course.config)
+    ignoring = course.configured(IgnorePattern)
+    others = set(course.source(assignment).glob("[!.]*.ipynb")) - set(notebooks)
+    try:
+        scripts = [_script(course, path, modules) for path in notebooks]
+    except CourseError as error:  # nbgrader does not say which cell's metadata it refuses
+        faults = (x for path in notebooks for x in metadata_faults(path.name, read_source(path)))
+        raise CourseError("\n".join([str(error), *map(str, faults)])) from None
     return Plan(
-        scripts=[_script(course, path, modules) for path in notebooks],
+        scripts=scripts,
         released_files={name: source.get(name, path) for name, path in handed_out.items()},
         source_files={name: path for name, path in source.items() if name not in editable},
         editable_files=editable,
         ignored_files=list(course.layout.ignore),
         ignored_stderr=ignoring.pattern if ignoring.enabled else "",
+        other_notebooks=sorted(path.name for path in others),
     )
 
 
 def _files(course: Course, folder: Path) -> dict[str, str]:
     found = utils.find_all_files(str(folder), [*course.layout.ignore, "*.ipynb"])
+    for path in found:
+        if not os.access(path, os.R_OK):
+            raise CourseError(f"{path} cannot be read: it is a broken link, or is closed to you.")
     return {Path(path).relative_to(folder).as_posix(): path for path in sorted(found)}
 
 
