@@ -76,7 +76,7 @@ def config_files(folders: Sequence[str | Path], name: str = CONFIG_NAME) -> list
 
 
 def load_settings(folder: Path) -> tuple[Config, CourseDirectory]:
-    """Return the settings, and the course's layout with every path made absolute."""
+    """Return the settings and the course's layout, which hold wherever this process runs."""
     application = AutogradeApp(log=QUIET)  # it translates the names of earlier versions
     layout = application.coursedir = CourseDirectory(log=QUIET, root=str(folder))
     shared = jupyter_config_path()
@@ -89,6 +89,7 @@ def load_settings(folder: Path) -> tuple[Config, CourseDirectory]:
     with course_code(folder, _wrong([file for files in groups for file in files])):
         _check_layout(layout)
         _check_stages(application.config, layout)
+    application.config.CourseDirectory.update(root=layout.root, db_url=layout.db_url)
     return application.config, layout
 
 

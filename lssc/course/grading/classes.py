@@ -23,7 +23,14 @@ from lssc.course.grading.outcomes import (
     zero_missing,
 )
 from lssc.course.grading.planning import plan_of
-from lssc.course.grading.records import Concern, Record, grading_folder, read_record, write_record
+from lssc.course.grading.records import (
+    Concern,
+    Record,
+    grading_folder,
+    read_record,
+    record_path,
+    write_record,
+)
 from lssc.course.grading.selection import select, stray_work
 from lssc.course.isolation.launching import Walls
 from lssc.course.isolation.limits import MEGABYTE, Limits
@@ -194,8 +201,10 @@ class _Grader:
             record = replace(record, concerns=(*record.concerns, Concern(doubt)))
         if plan.other_notebooks:
             record = with_other_notebooks(record, read_record(course, name, student), plan)
-        write_autograded(course.autograded(name, student), folder, plan, notebooks)
+        # By this folder, `lssc export` knows that a score with no record is unfinished.
+        record_path(course, name, student).parent.mkdir(exist_ok=True)
         self._ledger.enter(record, notebooks, folder, task.is_new_work)
+        write_autograded(course.autograded(name, student), folder, plan, notebooks)
         # Last, so that a run that is killed before this leaves the work to be done again.
         write_record(course, name, record)
         self._write_sheets(record)

@@ -27,7 +27,9 @@ def zero_missing(plan: Plan, notebooks: Sequence[Judged], folder: Path) -> list[
     if len(read) in (0, len(notebooks)) or any(x.doubts for x in notebooks if x.was_read):
         return list(notebooks)
     files, left_out = files_in(folder, plan)
-    could_be_there = bool(left_out or files.keys() - {*read, *plan.released_files, *_NOT_WORK})
+    if left_out:
+        return list(notebooks)
+    could_be_there = bool(files.keys() - {*read, *plan.released_files, *_NOT_WORK})
     return [
         x
         if x.was_read or (x.scores and could_be_there)
