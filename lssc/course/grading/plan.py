@@ -100,6 +100,8 @@ class Plan:
     """Released files of which the student's version counts."""
     ignored_files: list[str]
     ignored_stderr: str
+    other_notebooks: list[str] = field(default_factory=list)
+    """The files of the notebooks that the course's `notebook_id` leaves out."""
 
     def reasons(self) -> list[str]:
         """Return a sentence for each test that runs beside the student's code."""

@@ -175,9 +175,11 @@ def launcher_of(
 
 
 def _command(settings: Mapping[str, Any]) -> list[str]:
-    folders = [*map(str, package_folders()), str(Path(lssc.__file__).resolve().parents[1])]
+    folders, own = [*map(str, package_folders())], str(Path(lssc.__file__).resolve().parents[1])
+    # Both sides must run this very lssc, even if another is installed.
     code = (
-        f"import sys; sys.path += {folders!r}\n"
+        f"import sys; sys.path += {folders!r}; sys.path.insert(0, {own!r})\n"
+        "import lssc; del sys.path[0]\n"
         "from lssc.course.isolation.entry import main; main(sys.argv.pop())"
     )
     return [sys.executable, "-P", "-c", code, json.dumps(settings)]
