@@ -28,8 +28,8 @@ _OF_VALUES = re.compile(
 )
 """The packages that only work on what they are given."""
 _OF_THE_PROCESS = re.compile(
-    r"(?i).*(warn|mock|patch|_memory|printoptions|getcontext|assert_?logs).*|assert_?is(_?not)?|"
-    r"base|errstate|eval|flags|query|seterr|(?!__name__|__class__)__\w+__"
+    r"(?i).*(warn|mock|_memory|printoptions|getcontext|assert_?logs).*|assert_?is(_?not)?|"
+    r"base|errstate|eval|flags|patch|query|seterr|(?!__name__|__class__)__\w+__"
 )
 """The parts of those packages, and the attributes, that do more."""
 _OF_THE_NOTEBOOK = re.compile(

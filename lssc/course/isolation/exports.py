@@ -65,7 +65,12 @@ class Exports:
         return [answer[1], error, changes]
 
     def _pack(self, value: Any) -> Any:
-        return Packer(self._stand_in)(value)
+        packer = Packer(self._stand_in)
+        packed = packer(value)
+        if any(map(_equals_anything, packer.flattened)):
+            raise Uncrossable(EQUALS_ANYTHING)
+        own = [type(x).__name__ for x in packer.flattened[:1]]
+        return ["like", own[0], "copy", packed] if own else packed
 
     def _stand_in(self, value: Any) -> list[Any]:
         """Return what stands for a value that is not data."""
@@ -76,7 +81,7 @@ class Exports:
             raise Uncrossable(f"the class {value.__name__}")
         if callable(value):
             plain = inspect.isroutine(value) or isinstance(value, partial | np.ufunc | np.vectorize)
-            return self._handle(value) if plain else ["like", name, "callable", self._handle(value)]
+            return self._handle(value) if plain else ["like", name, "copy", self._handle(value)]
         if isinstance(value, Iterator) and not hasattr(value, "read"):
             return ["like", name, "iterator", self._handle(lambda: list(islice(value, 1)))]
         if (pd := sys.modules.get("pandas")) and isinstance(value, pd.Series | pd.DataFrame):

@@ -184,7 +184,7 @@ def _table(parts: list[Any]) -> Any:
 
 
 _LIKENESSES: dict[str, Callable[[Any], Any]] = {
-    "callable": lambda function: function,
+    "copy": lambda value: value,
     "iterator": _iterator,
     "table": _table,
 }

@@ -51,6 +51,8 @@ class Packer:
     def __init__(self, foreign: Callable[[Any], Any] = _refuse) -> None:
         self._foreign, self._parts, self._bytes = foreign, 0, 0
         self._seen: dict[int, tuple[Any, list[Any], int]] = {}
+        self.flattened: list[Any] = []
+        """The values of a notebook's own classes that have gone as their bases."""
 
     def __call__(self, value: Any) -> Any:
         self._parts += 1
@@ -65,6 +67,8 @@ class Packer:
                 packed = packed or models.pack(value, self) or symbolic.pack(value, self)
         except RecursionError:
             raise Uncrossable("a value that contains itself, or is nested too deeply") from None
+        if packed and type(value).__module__ == "__main__" and not hasattr(value, "_fields"):
+            self.flattened.append(value)
         if packed and is_mutable(value):
             self._seen[id(value)] = value, packed, len(self._seen)
         return packed or self._foreign(value)
