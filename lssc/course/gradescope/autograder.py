@@ -15,8 +15,13 @@ from lssc.course.grading.outcomes import record_of
 from lssc.course.grading.plan import Plan
 from lssc.course.isolation.bubblewrap import NoSandboxError
 from lssc.course.isolation.launching import Walls
-from lssc.course.isolation.limits import Limits
+from lssc.course.isolation.limits import MEGABYTE, Limits
 
+_CONTAINER = 768 * MEGABYTE
+"""Gradescope's default. It kills a container that takes more, and then there are no results."""
+_GRADER = 384 * MEGABYTE
+"""What the grader's own processes and their libraries may take of that."""
+_MEMORY_LIMITS = ("memory.max", "memory/memory.limit_in_bytes")
 _WALLS_SAID = {
     "sandbox": "The student's code ran in a sandbox.",
     "user": "There is no sandbox in this container. The student's code ran as the user nobody, "
@@ -40,28 +45,38 @@ def run(root: Path) -> dict[str, Any]:
         root.chmod(0o700)
         walls = "user"
         notebooks = _judge(plan, job, settings["seconds"], root, walls)
-    return _results(plan, notebooks, job.ids[0], settings["visibility"], _WALLS_SAID[walls])
+    print(_WALLS_SAID[walls])
+    return _results(plan, notebooks, job.ids[0], settings["visibility"])
+
+
+def student_memory(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
+    """Return the bytes that the container leaves for a student's code."""
+    stated = (x.read_text().strip() for name in _MEMORY_LIMITS if (x := cgroup / name).is_file())
+    # With no limit, the kernel says "max" or a huge number.
+    limits = [int(x) for x in stated if x.isdecimal() and int(x) < 2**50] or [_CONTAINER]
+    return min(max(min(limits) - _GRADER, 128 * MEGABYTE), Limits.memory)
 
 
 def _ids(root: Path, roster: list[list[str]]) -> list[str]:
-    users = json.loads((root / "submission_metadata.json").read_bytes()).get("users") or []
-    given = [str(user[key]) for user in users for key in ("email", "sid") if user.get(key)]
+    metadata = root / "submission_metadata.json"
+    users = json.loads(metadata.read_bytes()).get("users") if metadata.exists() else None
+    given = [str(user["email"]) for user in users or () if user.get("email")]
     listed = (x for ids in roster if any(is_own(own, ids) for own in given) for x in ids)
     # An instructor's trial upload comes from no user.
     return list(dict.fromkeys([*given, *listed])) or ["instructor"]
 
 
 def _judge(plan: Plan, job: Job, seconds: float, root: Path, walls: Walls) -> list[Judged]:
-    with open_court(Limits(seconds), [root], walls=walls, solutions=False) as court:
+    with open_court(
+        Limits(seconds, student_memory()), [root], walls=walls, solutions=False
+    ) as court:
         court.require_ready()
         court.rehearse(plan)
         ((_, notebooks),) = court.judge_all(plan, [(None, job)], workers=1)
     return notebooks
 
 
-def _results(
-    plan: Plan, notebooks: list[Judged], student: str, visibility: str, isolation: str
-) -> dict[str, Any]:
+def _results(plan: Plan, notebooks: list[Judged], student: str, visibility: str) -> dict[str, Any]:
     record = record_of(student, plan, notebooks, "", is_settled=False)
     automatic = {
         (x.name, step.name) for x in plan.scripts for step in x.steps if step.role == "test"
@@ -78,9 +93,11 @@ def _results(
         if (mark.notebook, mark.question) in automatic
     ]
     # A concern may give the score away, so students are told only what they can put right.
-    causes = [concern.message for concern in record.concerns]
-    name = "Needs attention" if causes else "Grading notes"
-    tests.append({"name": name, "output": "\n".join([*causes, isolation]), "visibility": "hidden"})
+    if causes := "\n".join(concern.message for concern in record.concerns):
+        print(f"Needs attention: {causes}")
+        # Any hidden test hides the total, which suits a score in doubt, but not practice.
+        if visibility != "visible":
+            tests.append({"name": "Needs attention", "output": causes, "visibility": "hidden"})
     told = [doubt for x in notebooks if not x.was_read for doubt in x.doubts]
     if any(x.has_strange_id for x in notebooks):
         told.append(f"The id in your notebook is blank or is not yours. Yours is {student}.")

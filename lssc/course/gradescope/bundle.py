@@ -4,10 +4,12 @@ import io
 import json
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
-from importlib.metadata import requires, version
+from importlib.metadata import packages_distributions, requires, version
 from pathlib import Path
+
+import nbformat
 
 import lssc
 from lssc.course.files import write_whole
@@ -28,7 +30,7 @@ if ! python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
 fi
 apt-get install -y -qq bubblewrap "$python" "$python-venv"
 "/usr/bin/$python" -m venv /opt/lssc
-/opt/lssc/bin/python -m pip install --quiet -r /autograder/source/requirements.txt
+/opt/lssc/bin/python -m pip install --quiet --prefer-binary -r /autograder/source/requirements.txt
 # lssc goes beside its dependencies, since students' code may not read /autograder.
 packages=$(/opt/lssc/bin/python -c 'import site; print(site.getsitepackages()[0])')
 cp -r /autograder/source/lssc "$packages/"
@@ -46,7 +48,8 @@ def write_bundle(course: Course, assignment: str, *, practice: bool) -> Path:
     """Write the autograder, and return its path. With `practice`, students see marks at once."""
     plan = plan_of(course, assignment)
     members = {"setup.sh": _SETUP.encode(), "run_autograder": _RUN.encode()}
-    members["requirements.txt"] = "".join(f"{line}\n" for line in _requirements()).encode()
+    imported = _imported(course.notebooks(assignment), map(Path, plan.source_files.values()))
+    members["requirements.txt"] = "".join(f"{line}\n" for line in _requirements(imported)).encode()
     moved = {}
     for kind in ("released_files", "source_files"):
         files = getattr(plan, kind)
@@ -72,11 +75,27 @@ def write_bundle(course: Course, assignment: str, *, practice: bool) -> Path:
     return path
 
 
-def _requirements() -> Iterator[str]:
-    """Yield what the library and the judge need, at the versions that are installed here."""
+def _imported(notebooks: Iterable[Path], files: Iterable[Path]) -> set[str]:
+    """Return the packages that an assignment imports, apart from its own modules."""
+    cells = (cell for path in notebooks for cell in nbformat.read(path, 4).cells)
+    own = {path.stem: path.read_text("utf-8", "replace") for path in files if path.suffix == ".py"}
+    code = "\n".join([*(x.source for x in cells if x.cell_type == "code"), *own.values()])
+    lines = re.findall(r"(?m)^[ \t]*(?:from +([\w.]+) +import|import +([\w., ]+))", code)
+    modules = {x for line in lines for x in re.findall(r"(?:^|,) *(\w+)", "".join(line))}
+    providers = packages_distributions()
+    return {name.lower() for x in modules - {"lssc", *own} for name in providers.get(x, ())}
+
+
+def _requirements(imported: set[str]) -> Iterator[str]:
+    """Yield what the library, the grader and the assignment need.
+
+    The version that is installed here is a ceiling, since the image's Python may be too old for it.
+    """
     always = (line for line in requires("lssc") or () if "extra ==" not in line)
-    for wanted in (*(re.split(r"[<>=!~; ]", line)[0] for line in always), "ipython", "nbformat"):
-        yield f"{wanted}=={version(wanted.partition('[')[0])}"
+    wanted = [*(re.split(r"[<>=!~; ]", line)[0] for line in always), "ipython", "nbformat"]
+    for name in (*wanted, *sorted(imported - {x.partition("[")[0] for x in wanted})):
+        # No index has a local build, such as "2.4.0+cpu".
+        yield f"{name}<={version(name.partition('[')[0]).partition('+')[0]}"
 
 
 def _package() -> Iterator[tuple[str, bytes]]:
