@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from lssc.cli.common import CourseFolder, Jobs, Name, Timeout, counted, progress_bar
+from lssc.cli.lms import Roster, RosterColumns, take_roster
 
 if TYPE_CHECKING:
     from lssc.course.grading.classes import Summary
@@ -18,10 +19,8 @@ _MOST_LISTED = 20
 def grade(
     name: Name,
     course: CourseFolder = Path(),
-    roster: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="The LMS's gradebook file, or a CSV with a column of ids."),
-    ] = None,
+    roster: Roster = None,
+    roster_columns: RosterColumns = None,
     solutions: Annotated[
         bool, Option("--solutions", help="Put each student's worked solutions on their sheet.")
     ] = False,
@@ -48,11 +47,9 @@ def grade(
     from lssc.course.folders import open_course
     from lssc.course.grading.classes import Options, grade_class
     from lssc.course.hints import printable
-    from lssc.course.lms.rosters import import_roster
 
     started, opened = time.monotonic(), open_course(course)
-    if roster:
-        print(*map(printable, str(import_roster(opened, roster)).splitlines()), sep="\n")
+    take_roster(opened, roster, roster_columns)
     options = Options(
         jobs=jobs,
         timeout=timeout,

@@ -11,32 +11,57 @@ from typer import Argument, BadParameter, Option
 from lssc.cli.common import CourseFolder, Name, counted, progress_bar
 
 if TYPE_CHECKING:
+    from lssc.course.folders import Course
     from lssc.course.lms.scores import Score
+    from lssc.course.lms.uploads import Teams
+
+Roster = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="The LMS's gradebook file, or a CSV or .xlsx list of the class."),
+]
+RosterColumns = Annotated[
+    list[str] | None,
+    Option(
+        "--roster-column",
+        metavar="[KIND=]COLUMN",
+        help="The header or number of a column of ids, or of the KIND login, number, email, name, "
+        "first or last. May be repeated.",
+    ),
+]
+
+
+def take_roster(course: "Course", path: Path | None, columns: list[str] | None) -> "Teams":
+    """Import the roster, if one is given, and say what it held."""
+    from lssc.course.lms.rosters import import_roster
+
+    if path is None:
+        if columns:
+            raise BadParameter("it needs --roster.", param_hint="--roster-column")
+        return {}
+    imported = import_roster(course, path, columns or ())
+    _say(*str(imported).splitlines())
+    return imported.listing.teams()
 
 
 def collect(
     name: Name,
     archive: Annotated[
         Path,
-        Argument(metavar="ARCHIVE", help="A Canvas or Moodle download, or a plain zip or folder."),
+        Argument(metavar="ARCHIVE", help="An LMS's download, or a plain zip or folder."),
     ],
-    roster: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="The LMS's gradebook file, or a CSV with a column of ids."),
-    ] = None,
+    roster: Roster = None,
+    roster_columns: RosterColumns = None,
     course: CourseFolder = Path(),
 ) -> None:
     """Bring the students' submissions into the course."""
     from lssc.course.folders import open_course
     from lssc.course.lms import collecting
-    from lssc.course.lms.rosters import import_roster
 
     opened = open_course(course)
     opened.notebooks(name)
-    if roster:
-        _say(*str(import_roster(opened, roster)).splitlines())
+    teams = take_roster(opened, roster, roster_columns)
     with progress_bar(name) as advance:
-        result = collecting.collect(opened, name, archive, advance)
+        result = collecting.collect(opened, name, archive, advance, teams)
     taken = len(result.new) + len(result.replaced) + len(result.unchanged)
     _say(
         f"{name}: {counted(taken, 'submission')} from a {result.source} ({len(result.new)} new, "
@@ -58,7 +83,7 @@ def export(
     name: Name,
     into: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Fill this Canvas, Moodle or Brightspace gradebook file."),
+        Option(metavar="FILE", help="Fill this gradebook file from the LMS."),
     ] = None,
     column: Annotated[
         str | None, Option(metavar="HEADER", help="The column of that file to fill.")
@@ -70,17 +95,27 @@ def export(
         bool,
         Option("--as-is", help="Write unsettled scores as they stand, and 0 for no submission."),
     ] = False,
+    roster_columns: RosterColumns = None,
     course: CourseFolder = Path(),
 ) -> None:
     """Write the scores as a CSV file, or into the LMS's own gradebook file."""
     from lssc.course.folders import open_course
     from lssc.course.lms.exporting import export_csv, export_into
 
-    if column is not None and into is None:
-        raise BadParameter("it names a column of the file given by --into.", param_hint="--column")
+    if into is None and (column is not None or roster_columns):
+        flag = "--roster-column" if roster_columns else "--column"
+        raise BadParameter("it names a column of the file given by --into.", param_hint=flag)
     opened = open_course(course)
     if into:
-        result = export_into(opened, name, into, column=column, out_of=out_of, as_is=as_is)
+        result = export_into(
+            opened,
+            name,
+            into,
+            column=column,
+            out_of=out_of,
+            as_is=as_is,
+            roster_columns=roster_columns or (),
+        )
     else:
         result = export_csv(opened, name, out_of=out_of, as_is=as_is)
     where = f'the column "{result.column}" of ' if into else ""

@@ -16,6 +16,8 @@ from typing import IO
 
 from lssc.course.errors import CourseError
 
+MOST_FILES = 2000
+"""In one student's uploads, or in a workbook."""
 UNREADABLE = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error)
 """What reading a damaged zip raises."""
 _CLUTTER = re.compile(

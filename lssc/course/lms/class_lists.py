@@ -1,40 +1,34 @@
-"""Read the students out of a Canvas, Moodle or Brightspace gradebook file, or a plain CSV."""
+"""Read the students out of an LMS's gradebook file, or out of any other list of a class."""
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from lssc.course.errors import CourseError
+from lssc.course.lms import roster_columns
 from lssc.course.lms.people import KINDS, Person
+from lssc.course.lms.roster_columns import BLANKS, SUMMARIES, Meanings, has_ids, plain
 from lssc.course.lms.tables import Row, Table, read_table
 
-CANVAS, MOODLE, BRIGHTSPACE, PLAIN = (
+CANVAS, MOODLE, BLACKBOARD, BRIGHTSPACE, PLAIN = (
     "Canvas gradebook",
     "Moodle worksheet",
+    "Blackboard gradebook",
     "Brightspace gradebook",
-    "CSV file",
+    "class list",
 )
+BLACKBOARD_HEADER = re.compile(
+    r"(?P<title>.*?) ?\[[^][:]*: ?(?P<up_to>[^][\d]*)(?P<points>\d[\d.,]*) ?(?P<display>[^][]*)\]"
+    r" ?(?P<key>\|\d+)?"
+)
+"""As in "a1 [Total Pts: 100 Score] |664617", whose words are translated."""
 
-# Headers as `_plain` leaves them.
-_HEADERS = {
-    "login": "login loginid sisloginid username user userid netid uid unikey benutzername "
-    "anmeldename nomdutilisateur nombredeusuario usuario",
-    "id": "id studentid identifier identifiant nbgraderid",
-    "number": "sisuserid sisid integrationid orgdefinedid idnumber studentnumber studentno sid "
-    "studentidnumber matriculationnumber matrikelnummer matrikelnr idnummer matricule matricula "
-    "numerodidentification numeroetudiant numerodetudiant numerodeid",
-    "email": "email emailaddress mail studentemail emailadresse courriel adressedecourriel "
-    "adresseemail correo correoelectronico direcciondecorreo",
-    "canvas": "canvasid canvasuserid lmsuserid",
-    "first": "firstname first givenname forename vorname prenom",
-    "last": "lastname last surname familyname nachname nomdefamille apellido apellidos",
-    "name": "name fullname student studentname nom nomcomplet nombre nombrecompleto "
-    "vollstandigername",
-}
-_MEANING = {header: meaning for meaning, headers in _HEADERS.items() for header in headers.split()}
-_BLANKS = {"", "-", "--", "–", "—", "?", "n/a", "#n/a", "null", "none", "nan"}
+_TEAM_HEADERS = ("group", "gruppe", "groupe", "grupo", "groep", "gruppo")
+_MOST_NAMED = 8
 _SECONDS = {"year": 365 * 86400, "day": 86400, "hour": 3600, "min": 60, "sec": 1}
 
 
@@ -45,22 +39,57 @@ class ClassList:
     table: Table
     kind: str
     people: dict[Row, Person]
-    meanings: dict[int, str]
-    """The columns that say who a student is."""
+    meanings: Meanings
     notes: tuple[str, ...]
 
+    def columns(self) -> str:
+        """Say which columns were used, and which were left."""
+        headers = [x or f"column {i}" for i, x in enumerate(self.table.header.texts, 1)]
+        used = [f'"{headers[i]}" ({meaning})' for i, meaning in sorted(self.meanings.items())]
+        held = (i for i, x in enumerate(self.table.header.texts) if x or self._holds(i))
+        left = [f'"{headers[i]}"' for i in held if i not in self.meanings]
+        more = f" and {len(left) - _MOST_NAMED} more" * (len(left) > _MOST_NAMED)
+        return f"Columns used: {', '.join(used)}." + (
+            f"\nColumns left: {', '.join(left[:_MOST_NAMED])}{more}." * bool(left)
+        )
 
-def read_class_list(path: Path) -> ClassList:
-    """Read `path`, or raise naming what keeps its students from being told apart."""
-    table = read_table(path, lambda texts: len(_meanings(texts)))
-    kind, meanings = _recognise(table)
-    if not set(meanings.values()) & set(KINDS):
+    def teams(self) -> dict[str, list[str]]:
+        """Return the participant numbers in each team, if this is a worksheet of teams."""
+        headers = map(plain, self.table.header.texts if self.kind == MOODLE else ())
+        teams: dict[str, list[str]] = defaultdict(list)
+        for column in (i for i, x in enumerate(headers) if x in _TEAM_HEADERS):
+            for row, person in self.people.items():
+                teams[row[column]] += person.of_kind("participant")
+        return dict(teams)
+
+    def teams_among(self, people: Iterable[Person]) -> set[Person]:
+        """Return the teams that were collected as students, before any roster told them apart."""
+        names = set(map(plain, self.teams())) - {""}
+        return {x for x in people if not x.listed and plain(x.name) in names}
+
+    def _holds(self, column: int) -> bool:
+        return any(row[column] for row in self.people)
+
+
+def read_class_list(path: Path, columns: Sequence[str] = ()) -> ClassList:
+    """Read `path`, or raise naming what keeps its students from being told apart.
+
+    Each of `columns` chooses one, as "HEADER", "NUMBER", "email=HEADER" or the like.
+    """
+    choices = roster_columns.read_choices(columns)
+    table = read_table(path, partial(roster_columns.rate_header, choices))
+    kind, table, meanings = _recognise(table, choices)
+    meanings = roster_columns.as_chosen(table, meanings, choices)
+    if not has_ids(meanings):
         raise CourseError(
             f"{path} has no column of student ids: line {table.header.line} holds "
-            f'"{", ".join(table.header.texts)[:200]}". '
-            'Head one "id", "login", "student number" or "email".'
+            f'"{", ".join(table.header.texts)[:200]}". Name one by its header or its number with '
+            '--roster-column, or head it "id", "login", "student number" or "email".'
         )
     people, notes = {}, []
+    if table.sheets[1:]:
+        used, *others = (f'"{name}"' for name in table.sheets)
+        notes.append(f"The sheet {used} of {path.name} was read, and not {', '.join(others)}.")
     for row in table.rows:
         if row.texts == table.header.texts or (kind == CANVAS and _is_no_student(row, meanings)):
             continue
@@ -83,6 +112,9 @@ def read_class_list(path: Path) -> ClassList:
         )
     if damaged := next((row for row, x in people.items() if "\ufffd" in x.name), None):
         notes.append(f"{path.name}, line {damaged.line}, has a name with a letter that is damaged.")
+    if drafts := [x for row, x in people.items() if _status(table, kind, row).startswith("Draft")]:
+        names = ", ".join(x.name or f"participant {x.ids[0][1]}" for x in drafts)
+        notes.append(f"Moodle's download holds drafts too, and these never submitted: {names}.")
     return ClassList(table, kind, people, meanings, tuple(notes))
 
 
@@ -90,24 +122,16 @@ def is_points_row(row: Row) -> bool:
     return "points possible" in map(str.casefold, row.texts)
 
 
-def _plain(header: str) -> str:
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", header).casefold()))
-
-
-def _meanings(headers: Sequence[str]) -> dict[int, str]:
-    return {i: _MEANING[x] for i, x in enumerate(map(_plain, headers)) if x in _MEANING}
-
-
-def _recognise(table: Table) -> tuple[str, dict[int, str]]:
-    headers = [_plain(text) for text in table.header.texts]
-    meanings = _meanings(table.header.texts)
+def _recognise(table: Table, choices: Mapping[str, str]) -> tuple[str, Table, Meanings]:
+    headers = [plain(text) for text in table.header.texts]
+    meanings = roster_columns.by_header(table)
     if "id" in headers and (
         {"sisloginid", "sisuserid"} & set(headers)
         or any(is_points_row(row) for row in table.rows[:3])
     ):
-        return CANVAS, meanings | {headers.index("id"): "canvas"}
+        return CANVAS, table, meanings | {headers.index("id"): "canvas"}
     if "endoflineindicator" in headers:
-        return BRIGHTSPACE, meanings
+        return BRIGHTSPACE, table, meanings
     if (first := _participant_column(table)) is not None:
         if "name" not in meanings.values() and first + 1 not in meanings:
             if len({row[first + 1] for row in table.rows}) > 2:  # not the status, under blind marks
@@ -115,15 +139,10 @@ def _recognise(table: Table) -> tuple[str, dict[int, str]]:
         for column in range(first + 1, min(first + 5, len(headers))):
             if all(re.fullmatch(r"\S+@\S+", row[column]) for row in table.rows):
                 meanings[column] = "email"
-        return MOODLE, meanings | {first: "participant"}
-    if "first" in meanings.values() and "last" not in meanings.values():
-        meanings = {i: "last" if x == "name" else x for i, x in meanings.items()}
-    elif "last" in meanings.values() and "first" not in meanings.values():
-        meanings = {i: "first" if x == "name" else x for i, x in meanings.items()}
-    if not set(meanings.values()) & set(KINDS) and "student" in headers:
-        if all(" " not in row[headers.index("student")] for row in table.rows):
-            meanings[headers.index("student")] = "id"
-    return PLAIN, meanings
+        return MOODLE, table, meanings | {first: "participant"}
+    graded = filter(None, map(BLACKBOARD_HEADER.fullmatch, table.header.texts))
+    is_blackboard = any(x["key"] or "[Total Pts:" in x[0] for x in graded)
+    return BLACKBOARD if is_blackboard else PLAIN, *roster_columns.of_plain_file(table, choices)
 
 
 def _participant_column(table: Table) -> int | None:
@@ -140,7 +159,7 @@ def _participant_column(table: Table) -> int | None:
     return None
 
 
-def _is_no_student(row: Row, meanings: dict[int, str]) -> bool:
+def _is_no_student(row: Row, meanings: Meanings) -> bool:
     """Tell Canvas's rows of posting policies and points, and its "Student View" user."""
     name = " ".join(row[i] for i, x in meanings.items() if x in ("name", "first", "last"))
     if not any(row[i] for i, x in meanings.items() if x in KINDS):
@@ -151,11 +170,11 @@ def _is_no_student(row: Row, meanings: dict[int, str]) -> bool:
 
 
 def _is_summary(person: Person) -> bool:
-    words = {_plain(text) for text in (person.name, *(value for _, value in person.ids))}
-    return words <= {"", "total", "totals", "sum", "average", "mean", "median", "count"}
+    words = {plain(text) for text in (person.name, *(value for _, value in person.ids))}
+    return words <= SUMMARIES
 
 
-def _person(table: Table, kind: str, meanings: dict[int, str], row: Row) -> Person:
+def _person(table: Table, kind: str, meanings: Meanings, row: Row) -> Person:
     person = Person()
     for column, meaning in meanings.items():
         if meaning in KINDS and (value := _id(table, row, column, meaning)):
@@ -169,12 +188,15 @@ def _person(table: Table, kind: str, meanings: dict[int, str], row: Row) -> Pers
         # Without a comma there is no telling which words are the family name.
         last, _, first = names.get("name", "").partition(",")
         person.first_name, person.last_name = first.strip(), last.strip()
-    headers = table.header.texts
-    # German has a "Status" too, but only English is read.
-    if kind == MOODLE and {"identifier", "status"} <= set(map(str.casefold, headers)):
-        status = row[[x.casefold() for x in headers].index("status")]
+    if status := _status(table, kind, row):
         person.late = dict.fromkeys(person.of_kind("participant"), _seconds_late(status))
     return person
+
+
+def _status(table: Table, kind: str, row: Row) -> str:
+    headers = [x.casefold() for x in table.header.texts] if kind == MOODLE else []
+    # German has a "Status" too, but only English is read.
+    return row[headers.index("status")] if {"identifier", "status"} <= set(headers) else ""
 
 
 def _seconds_late(status: str) -> int:
@@ -194,10 +216,13 @@ def _id(table: Table, row: Row, column: int, kind: str) -> str:
     # Brightspace's "#", and a spreadsheet's ' and ="...", keep the leading zeros of a number.
     value = re.sub(r"""^(?:[#']|="(.*)"$)""", r"\1", unicodedata.normalize("NFKC", row[column]))
     where = f'{table.path}, line {row.line}: "{row[column]}" under "{table.header[column]}"'
-    if row[column].casefold() in _BLANKS or (kind == "email" and "@" not in value):
+    if row[column].casefold() in BLANKS or (kind == "email" and "@" not in value):
         return ""
     if kind == "participant":
-        return "".join(re.findall(r"(?<=\D)\d+$", value))
+        return "".join(re.findall(r"\d+$", value))
+    if match := re.fullmatch(r"(\d)[.,](\d+)E\+?(\d\d?)", value, re.IGNORECASE):
+        if len(match[2]) == int(match[3]):  # every digit is there
+            return match[1] + match[2]
     if re.fullmatch(r"\d([.,]\d+)?E\+\d+|\d[.,]\d+E\d+", value, re.IGNORECASE):
         raise CourseError(
             f"{where} is an id that a spreadsheet has rounded. Download the file again, "
@@ -220,5 +245,5 @@ def _refuse_shared_ids(table: Table, people: dict[Row, Person]) -> None:
             if (people[first].ids, people[first].name) != (person.ids, person.name):
                 raise CourseError(
                     f'{table.path} gives the id "{value}" to two students, on lines {first.line} '
-                    f"and {row.line}. Correct or delete one of them."
+                    f"and {row.line}. Correct or delete one, or choose ids with --roster-column."
                 )

@@ -8,14 +8,16 @@ import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import datetime
 from itertools import count
 from pathlib import Path
 
 from lssc.course.errors import CourseError
 from lssc.course.files import alone, write_whole
 from lssc.course.folders import Course
+from lssc.course.lms import plain_downloads
 from lssc.course.lms.archives import open_archive
-from lssc.course.lms.downloads import CANVAS, sort_download
+from lssc.course.lms.downloads import sort_download
 from lssc.course.lms.gradebooks import marked_by_hand, submitters
 from lssc.course.lms.people import Person, folder_name
 from lssc.course.lms.receipts import (
@@ -28,8 +30,9 @@ from lssc.course.lms.receipts import (
 )
 from lssc.course.lms.rosters import everyone, read_roster, write_roster
 from lssc.course.lms.scores import outdate_record
+from lssc.course.lms.times import Clock
 from lssc.course.lms.unpacking import Refused, Unpacker
-from lssc.course.lms.uploads import Download, Submission
+from lssc.course.lms.uploads import Context, Download, Submission, Teams
 from lssc.course.releasing import SUPERSEDED
 
 
@@ -54,28 +57,35 @@ def collect(
     assignment: str,
     archive: Path,
     progress: Callable[[str, int, int], None] = lambda *_: None,
+    teams: Teams | None = None,
 ) -> Collection:
     """Collect the zip or folder `archive`. A second run with the same archive changes nothing."""
     notebooks = [path.name for path in course.notebooks(assignment)]
+    others = {x.name for x in course.source(assignment).parent.glob("*/")} - {assignment}
+    clock = Clock(course.config.Exchange.get("timezone"))
     _refuse_own_folders(course, archive)
     try:
         with _workspace(course) as work, open_archive(archive) as members:
             directory, owners = everyone(course)
-            download = sort_download(members, directory, assignment, notebooks)
+            context = Context(directory, assignment, notebooks, others, teams or {}, clock)
+            download = sort_download(members, context)
             if not download.submissions and not download.unmatched:
                 raise CourseError(f"{archive} holds no files.")
             result = Collection(download.source, unmatched=download.unmatched, notes=download.notes)
             _name_newcomers(download, owners)
             present = {owners[x]: x for x in submitters(course, assignment) if x in owners}
             limit = 1000 * course.layout.max_dir_size
-            unpacker = Unpacker(work / "files", notebooks, limit, download.source == CANVAS)
+            is_plain = download.source == plain_downloads.SOURCE
+            unpacker = Unpacker(work / "files", notebooks, limit, restore_names=not is_plain)
             ready = {}
             for done, (person, submission) in enumerate(download.submissions.items()):
                 progress(assignment, done, len(download.submissions))
                 student = present.get(person, person.student)
                 place, staged = course.submitted(assignment, student), work / str(done)
-                if _stage(student, submission, unpacker, place, staged, result):
+                time = clock.utc(submission.stamp) if submission.stamp else None
+                if _stage(student, submission, time, unpacker, place, staged, result):
                     ready[student] = staged
+            result.notes += clock.notes
             _remember(course, download)
             for student, staged in ready.items():
                 _install(course, assignment, student, staged, result)
@@ -144,6 +154,7 @@ def _remember(course: Course, download: Download) -> None:
 def _stage(
     student: str,
     submission: Submission,
+    time: datetime | None,
     unpacker: Unpacker,
     place: Path,
     staged: Path,
@@ -156,10 +167,14 @@ def _stage(
         result.refused[student] = str(cause)
         return False
     result.notes += [f"{student}: {note}." for note in unpacker.notes]
-    earlier, time = read_receipt(place), read_timestamp(place)
-    if (time and submission.timestamp and time > submission.timestamp) or (
-        earlier and earlier.serial and submission.serial and earlier.serial > submission.serial
-    ):
+    earlier, earlier_time = read_receipt(place), read_timestamp(place)
+    serial = earlier.serial if earlier and earlier.source == result.source else None
+    # An upload's serial stays the same when its time zone is put right.
+    if serial != submission.serial and time and earlier_time:
+        is_stale = earlier_time > time
+    else:
+        is_stale = bool(serial and submission.serial and serial > submission.serial)
+    if is_stale:
         result.refused[student] = f"a later upload is in {place} (move that away to take this one)"
         return False
     if submission.late:
@@ -174,7 +189,7 @@ def _stage(
     )
     # By the receipt where there is one, so that a notebook which the instructor has mended stays.
     same = earlier.digest == digest if earlier else _contents(place) == _contents(staged)
-    if same and submission.timestamp in (None, time):
+    if same and time in (None, earlier_time):
         # The same files stay late unless the source says otherwise, as after an extension.
         was = (earlier.late, earlier.seconds_late) if earlier else (False, None)
         silent = not submission.late and not submission.knows_lateness
@@ -183,8 +198,8 @@ def _stage(
             shutil.rmtree(staged)
             return False
     write_receipt(staged, receipt)
-    if submission.timestamp:
-        write_whole(staged / TIMESTAMP, f"{submission.timestamp:%Y-%m-%d %H:%M:%S.%f} UTC")
+    if time:
+        write_whole(staged / TIMESTAMP, f"{time:%Y-%m-%d %H:%M:%S.%f} UTC")
     return True
 
 

@@ -5,10 +5,28 @@ from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 
 from lssc.course.errors import CourseError
-from lssc.course.lms.class_lists import BRIGHTSPACE, CANVAS, MOODLE, ClassList, is_points_row
+from lssc.course.lms.class_lists import (
+    BLACKBOARD,
+    BLACKBOARD_HEADER,
+    BRIGHTSPACE,
+    CANVAS,
+    MOODLE,
+    ClassList,
+    is_points_row,
+)
 
 NUMBER = re.compile(r"-?(\d[\d.,' ]*|[.,]\d+)([eE][-+]?\d{1,2})?")
-_TITLES = {CANVAS: r"(.*?) ?[(（]\d+[)）]", BRIGHTSPACE: r"(.*?) ?Points.?Grade(?![a-z]).*"}
+_TITLES = {
+    CANVAS: r"(.*?) ?[(（]\d+[)）]",
+    # Blackboard works out the columns that are worth "up to" so many points.
+    BLACKBOARD: r"(.*?) ?\[[^][:]*: ?\d[^][]*\] ?(?:\|\d+)?",
+    BRIGHTSPACE: r"(.*?) ?Points.?Grade(?![a-z]).*",
+}
+_STATED_POINTS = re.compile(
+    r"(?:Max.?Points: ?|\bout of |[ (\[]/ ?|[(\[](?=[\d.,]+ ?(?:pts|points|marks)\b))(\d[\d.,]*)",
+    re.IGNORECASE,
+)
+_AS_POINTS = ("", "score", "puntuación", "pontuação", "punktzahl")
 
 
 @dataclass(frozen=True)
@@ -18,6 +36,8 @@ class Column:
     points: str | None
     """The most that the LMS gives for it, as the file writes that."""
     decimal_mark: str
+    display: str
+    """What Blackboard shows in place of points, such as "Percentage"."""
 
     def read(self, text: str) -> float | None:
         """Return the number in a cell, if it holds one."""
@@ -66,8 +86,11 @@ def find_column(listing: ClassList, assignment: str, wanted: str | None) -> Colu
             f"{listing.table.path} has {'several columns' if found else 'no column'} for "
             f'"{wanted or assignment}". {advice}'
         )
-    points = _points(listing, found[0])
-    return Column(found[0], headers[found[0]], points, _decimal_mark(listing, found[0], points))
+    (index,) = found
+    points = _points(listing, index)
+    stated = BLACKBOARD_HEADER.fullmatch(headers[index]) if listing.kind == BLACKBOARD else None
+    display = stated["display"] if stated and stated["display"].casefold() not in _AS_POINTS else ""
+    return Column(index, headers[index], points, _decimal_mark(listing, index, points), display)
 
 
 def _titled(titles: dict[int, str], name: str) -> list[int]:
@@ -101,7 +124,9 @@ def _points(listing: ClassList, index: int) -> str | None:
         text = next((row[index] for row in rows if is_points_row(row)), "")
     elif listing.kind == MOODLE and (maximum := _moodle_maximum(listing)) is not None:
         text = next(filter(NUMBER.fullmatch, (row[maximum] for row in listing.people)), "")
-    elif match := re.search(r"Max.?Points: ?([\d.,]+)", table.header[index], re.IGNORECASE):
+    elif listing.kind == BLACKBOARD and (match := BLACKBOARD_HEADER.fullmatch(table.header[index])):
+        text = match["points"]
+    elif match := _STATED_POINTS.search(table.header[index]):
         text = match[1]
     return text if NUMBER.fullmatch(text) else None
 
@@ -109,8 +134,8 @@ def _points(listing: ClassList, index: int) -> str | None:
 def _decimal_mark(listing: ClassList, index: int, points: str | None) -> str:
     table = listing.table
     others = [i for i in range(len(table.header.cells)) if i not in listing.meanings]
-    # Brightspace's points are in a header, which a spreadsheet leaves alone when it saves.
-    stated = [points or ""] if listing.kind != BRIGHTSPACE else []
+    # The others' points are in a header, which a spreadsheet leaves alone when it saves.
+    stated = [points or ""] if listing.kind in (CANVAS, MOODLE) else []
     for text in (*stated, *(row[i] for i in (index, *others) for row in table.rows)):
         if match := re.fullmatch(r"-?[\d.,' ]*\d([.,])(\d{1,2}|\d{4,})|-?0([.,])\d+", text):
             if not re.fullmatch(r"\d+\.\d+\.\d+", text):  # a date

@@ -6,6 +6,7 @@ import math
 import re
 import shutil
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
@@ -24,6 +25,12 @@ from lssc.course.releasing import SUPERSEDED
 
 _HEADER = "student,last name,first name,email,score,out of,late penalty,late,status,note"
 _EMPTY = ("", "-")
+# What Blackboard writes in place of a score, followed by the score of any earlier attempt.
+_AWAITING = re.compile(
+    r"(?:needs (?:grading|marking)|in progress|new submission|necesita calificación)"
+    r" ?(?:\((.*)\))?",
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -78,12 +85,24 @@ def export_into(
     column: str | None = None,
     out_of: float | None = None,
     as_is: bool = False,
+    roster_columns: Sequence[str] = (),
 ) -> Export:
     """Fill one column of the gradebook file at `path`. Every other byte stays as it is."""
     scores = read_scores(course, assignment)
-    listing = read_class_list(path)
+    listing = read_class_list(path, roster_columns)
+    if listing.table.sheets:
+        raise CourseError(
+            f"{path} is a workbook, and only a text file can be filled. Download the gradebook as "
+            'CSV, or save this one as "CSV UTF-8".'
+        )
     target = find_column(listing, assignment, column)
     possible = target.read(target.points or "")
+    if out_of is None and target.display:
+        raise CourseError(
+            f'Blackboard shows "{target.header}" as {target.display}, and may not take a number '
+            "there as points. Set its primary display to Score and download the file again, or "
+            "give --out-of with the number that should stand for full marks."
+        )
     if out_of is None and possible is not None and abs(possible - scores.points) > 0.005:
         scale = f"--out-of {possible:g} to scale the scores, or " if possible else ""
         raise CourseError(
@@ -99,15 +118,17 @@ def export_into(
     values = {}
     for row, score in rows.items():
         value, held = score.value(as_is), row[target.index]
+        if score.status != ABSENT and (awaiting := _AWAITING.fullmatch(held)):
+            held = awaiting[1] or ""
         if held not in _EMPTY and (target.read(held) is None or score.status == ABSENT):
             result.notes.append(f'{score.student} keeps "{held}".')
             continue
         _count(score, value, result)
-        if value is not None and (text := _new_text(target, held, factor * value)):
+        if value is not None and (text := _new_text(target, row[target.index], factor * value)):
             values[row] = text
-            if held not in _EMPTY:
+            if held not in _EMPTY and _new_text(target, held, factor * value):
                 result.notes.append(f"{score.student} had {held}, and now has {text}.")
-        if value is not None and possible and factor * value > possible + 0.005:
+        if value and possible and not target.display and factor * value > possible + 0.005:
             fate = {MOODLE: ", so Moodle will skip it", BRIGHTSPACE: ", so Brightspace may cap it"}
             result.notes.append(
                 f"{score.student} has more than {target.points}{fate.get(listing.kind, '')}."
@@ -166,10 +187,10 @@ def _match_rows(
     course: Course, assignment: str, listing: ClassList, scores: Scores
 ) -> dict[Row, Score]:
     """Return the score for each student's row. A row that is not certainly theirs has none."""
-    numbers = {}
+    numbers, teams = {}, listing.teams_among(scores.by_person)
     for person, score in scores.by_person.items() if listing.kind == MOODLE else ():
         receipt = read_receipt(course.submitted(assignment, score.student))
-        if receipt and receipt.participant:
+        if receipt and receipt.participant and person not in teams:
             numbers[receipt.participant] = person
     listed = {number for x in listing.people.values() for number in x.of_kind("participant")}
     if numbers and listed.isdisjoint(numbers):
@@ -181,7 +202,7 @@ def _match_rows(
     claims = defaultdict(set)
     for row, given in listing.people.items():
         own = [numbers[x] for x in given.of_kind("participant") if x in numbers]
-        found[row] = own or scores.directory.like(given)
+        found[row] = own or [x for x in scores.directory.like(given) if x not in teams]
         for person in found[row]:
             claims[person].add(tuple(given.ids))
     homeless = any(

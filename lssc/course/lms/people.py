@@ -19,7 +19,7 @@ class Person:
     first_name: str = ""
     last_name: str = ""
     ids: list[tuple[str, str]] = field(default_factory=list)
-    """Each id with its kind. Moodle gives a new "participant" number for each assignment."""
+    """Each id with its kind. A "participant" is a number in a Moodle or Brightspace download."""
     late: dict[str, int] = field(default_factory=dict)
     """The seconds late that a Moodle worksheet gave for a participant number."""
     listed: bool = True

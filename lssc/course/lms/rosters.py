@@ -1,7 +1,7 @@
 """The course's roster: every id of each student, remembered from one command to the next."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -22,24 +22,25 @@ ROSTER = "roster.json"
 class Imported:
     """What a roster file held. Its text is a summary for the instructor."""
 
-    kind: str
+    listing: ClassList
     students: int
     new: int
     notes: tuple[str, ...]
 
     def __str__(self) -> str:
-        summary = f"Roster: {self.students} in this {self.kind}, {self.new} of them new."
-        return "\n".join([summary, *(f"Note: {note}" for note in self.notes)])
+        summary = f"Roster: {self.students} in this {self.listing.kind}, {self.new} of them new."
+        return "\n".join([summary, self.listing.columns(), *(f"Note: {x}" for x in self.notes)])
 
 
-def import_roster(course: Course, path: Path) -> Imported:
+def import_roster(course: Course, path: Path, columns: Sequence[str] = ()) -> Imported:
     """Merge a roster file into the course's, and put its names and emails into the gradebook.
 
     A student keeps the nbgrader id under which the roster, the gradebook or `submitted/` has them.
     """
-    listing = read_class_list(path)
+    listing = read_class_list(path, columns)
     roster = read_roster(course)
-    known = Directory(roster)
+    teams = listing.teams_among(roster)
+    known = Directory(x for x in roster if x not in teams)
     remembered = {person.student for person in roster}
     present = [x for x in present_students(course) if x.student not in remembered]
     taken = {person.student.casefold() for person in (*roster, *present)}
@@ -66,7 +67,7 @@ def import_roster(course: Course, path: Path) -> Imported:
         _merge(person, row)
     write_roster(course, roster)
     _enrol(course, lines)
-    return Imported(listing.kind, len(lines), new, tuple(notes))
+    return Imported(listing, len(lines), new, tuple(notes))
 
 
 def known_ids(course: Course) -> dict[str, tuple[str, ...]]:
@@ -166,7 +167,7 @@ def _recognise(known: Directory, row: Person, where: str) -> Person | None:
 
 
 def _namesake(known: Directory, given: Directory, row: Person, notes: list[str]) -> Person | None:
-    """Match by name where Moodle gave no id but a number, which changes with each assignment."""
+    """Match by name where the LMS gave no id but a number of its own, which a roster lacks."""
     found = [x for x in known.with_name(row.name) if not given.like(x)]
     if len(found) == 1 and any(
         {kind for kind, _ in x.ids} == {"participant"} for x in (row, *found)

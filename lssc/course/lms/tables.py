@@ -1,4 +1,4 @@
-"""Read a CSV file as people save it, and change some of its cells without touching another byte.
+"""Read a table as people save it, and change cells of a CSV file without touching another byte.
 
 The `csv` module forgets how each cell was quoted, so the cells are found here with their places.
 """
@@ -7,13 +7,15 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from charset_normalizer import from_bytes
 
 from lssc.course.errors import CourseError
+from lssc.course.lms.workbooks import read_sheets
 
+MOST_BYTES = 50 * 10**6
 _SEPARATORS = ",;\t|"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -65,6 +67,15 @@ class Table:
     encoding: str
     code_page: str | None
     """The guess by which the cells were read, if the file is not in Unicode."""
+    above: tuple[Row, ...]
+    """The rows before the header."""
+    sheets: tuple[str, ...]
+    """Of a workbook: the sheet that was read, and then the others that hold anything."""
+
+    def headless(self, above: Sequence[Row]) -> "Table":
+        """Return the table with `above` and its header as rows, and numbers for headers."""
+        cells = (Cell(f"column {i}", 0, 0) for i in range(1, len(self.header.cells) + 1))
+        return replace(self, header=Row(0, tuple(cells)), rows=(*above, self.header, *self.rows))
 
     def with_column(self, column: int, values: Mapping[Row, str]) -> bytes:
         """Return the file's bytes with `values` in `column`."""
@@ -81,25 +92,35 @@ class Table:
 
 
 def read_table(path: Path, rate_header: Callable[[Sequence[str]], int]) -> Table:
-    """Read `path`, under the separator and from the row that `rate_header` rates highest."""
+    """Read `path` from the row that `rate_header` rates highest, in any sheet or separator."""
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise CourseError(f"{path} cannot be read: {error.strerror}.") from error
-    text, encoding, code_page = _decode(path, data)
+    if len(data) > MOST_BYTES:
+        raise CourseError(f"{path} is larger than {MOST_BYTES / 1e6:g} MB: it is no class list.")
+    if data.startswith(b"PK\x03\x04"):
+        sheets = {name: x for name, x in read_sheets(path, data, MOST_BYTES).items() if x.strip()}
+        readings, encoding, code_page = [(x, ",", name) for name, x in sheets.items()], "", None
+    else:
+        text, encoding, code_page = _decode(path, data)
+        readings, sheets = [(text, separator, "") for separator in _SEPARATORS], {}
     best = None
-    for separator in _SEPARATORS:
+    for text, separator, sheet in readings:
         for index, row in zip(range(_HEADER_WITHIN), _rows(text, separator, code_page)):  # noqa: B905
             rating = (rate_header(row.texts), sum(map(bool, row.texts)), -index)
             if best is None or rating > best[0]:
-                best = (rating, separator, index)
+                best = (rating, text, separator, sheet, index)
     if best is None:
         raise CourseError(f"{path} is empty.")
-    _, separator, index = best
-    header, *rows = list(_rows(text, separator, code_page))[index:]
-    for row in rows:
+    _, text, separator, sheet, index = best
+    rows = tuple(_rows(text, separator, code_page))
+    above, header, below = rows[:index], rows[index], rows[index + 1 :]
+    for row in below:
         _check_row(path, text, header, row)
-    return Table(path, header, tuple(rows), separator, text, encoding, code_page)
+    names = tuple(sorted(sheets, key=lambda name: name != sheet))
+    return Table(path, header, below, separator, text, encoding, code_page, above, names)
 
 
 def _check_row(path: Path, text: str, header: Row, row: Row) -> None:
@@ -115,8 +136,8 @@ def _check_row(path: Path, text: str, header: Row, row: Row) -> None:
 
 
 def _decode(path: Path, data: bytes) -> tuple[str, str, str | None]:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise CourseError(f"{path} is a workbook or a zip, not a CSV file. {_SAVE_AS}")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise CourseError(f"{path} is an old Excel workbook, or has a password. {_SAVE_AS}")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and 8 * data.count(0) > len(data):
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"

@@ -7,16 +7,17 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from shutil import copyfile
 
 from lssc.course.errors import CourseError
-from lssc.course.lms.archives import UNREADABLE, Member, zip_members
+from lssc.course.lms.archives import MOST_FILES, UNREADABLE, Member, zip_members
 from lssc.course.lms.receipts import RESERVED
-from lssc.course.lms.uploads import Submission, is_notebook, original_name
+from lssc.course.lms.uploads import COPY_NUMBER, Submission, Upload, is_notebook, original_name
 
 ARCHIVE_BYTES = 5 * 10**9
-STUDENT_FILES = 2000
+STUDENT_FILES = MOST_FILES
 _ZIP_DEPTH = 2
 _FOLDER_DEPTH = 20
 _NAME_BYTES = 200
@@ -46,7 +47,7 @@ class Unpacker:
     notebooks: Sequence[str]
     student_bytes: int
     restore_names: bool = False
-    """Whether the source adds "-1" to the name of a file that is uploaded again."""
+    """Whether the source may add "-1" or "(1)" to the name of a file that is uploaded again."""
     notes: list[str] = field(default_factory=list)
     """About the last submission."""
     _archive_bytes: int = 0
@@ -59,16 +60,14 @@ class Unpacker:
         self.scratch.mkdir(parents=True, exist_ok=True)
         chosen: dict[str, _File] = {}
         latest: dict[str, str] = {}
-        for upload in sorted(submission.uploads, key=lambda x: x.order, reverse=True):
-            for file in _hoisted(self._copies(upload.members, _ZIP_DEPTH)):
-                if len(file.parts) == 1 and is_notebook(file.parts[0]):
-                    name = original_name(upload.stands_for or file.parts[0], self.notebooks)
-                    if latest.setdefault(name, upload.label) != upload.label:
-                        self.notes.append(f"took {latest[name]}, the later, over {upload.label}")
-                        continue
-                self._choose(file, chosen)
-        if self.restore_names:
-            self._restore_names(chosen)
+        uploads = sorted(submission.uploads, key=lambda x: x.order, reverse=True)
+        for number, (_, attempt) in enumerate(groupby(uploads, key=lambda x: x.stamp)):
+            files = [x for upload in attempt for x in self._unreplaced(upload, latest)]
+            later = set(chosen)
+            for file in files + (self._restored(files) if self.restore_names else []):
+                self._choose(file, chosen, later)
+            if number and (older := ["/".join(chosen[x].parts) for x in chosen.keys() - later]):
+                self.notes.append(f"kept {', '.join(sorted(older))} from an earlier attempt")
         if not chosen:
             raise Refused("; ".join(self.notes) or "it holds no file")
         for file in chosen.values():
@@ -82,7 +81,17 @@ class Unpacker:
         listing = sorted((file.parts, file.digest) for file in chosen.values())
         return hashlib.sha256(ascii(listing).encode()).hexdigest()
 
-    def _choose(self, file: _File, chosen: dict[str, _File]) -> None:
+    def _unreplaced(self, upload: Upload, latest: dict[str, str]) -> Iterator[_File]:
+        """Yield an upload's files, but for the notebooks that `latest` has from a later one."""
+        for file in _hoisted(self._copies(upload.members, _ZIP_DEPTH)):
+            if len(file.parts) == 1 and is_notebook(file.parts[0]):
+                name = original_name(upload.stands_for or file.parts[0], self.notebooks)
+                if latest.setdefault(name, upload.label) != upload.label:
+                    self.notes.append(f"took {latest[name]}, the later, over {upload.label}")
+                    continue
+            yield file
+
+    def _choose(self, file: _File, chosen: dict[str, _File], later: set[str]) -> None:
         # As a file system that ignores case would see it.
         key = unicodedata.normalize("NFKC", "/".join(file.parts)).upper().casefold() + "/"
         path = "/".join(file.parts)
@@ -91,21 +100,28 @@ class Unpacker:
             self.notes.append(f"left out {path}: only the grader writes a file of that name")
         elif clash is None:
             chosen[key] = file
-        elif clash.digest != file.digest:
+        elif clash.digest != file.digest and key not in later:
             self.notes.append(f"left out a second, different {path}")
 
-    def _restore_names(self, chosen: dict[str, _File]) -> None:
+    def _restored(self, files: list[_File]) -> list[_File]:
         """Copy "helper-1.py" to "helper.py", which is what the notebook imports."""
-        renamed: dict[str, list[_File]] = {}
-        for file in chosen.values():
-            match = re.fullmatch(r"([^/]+)-\d{1,2}(\.\w+)", "/".join(file.parts))
-            if match and not is_notebook(match[0]):
-                renamed.setdefault(match[1] + match[2], []).append(file)
-        taken = {file.parts[0].casefold() for file in chosen.values()}
-        for name, (file, *others) in renamed.items():
-            if not others and name.casefold() not in taken:
-                copy = Path(copyfile(file.copy, file.copy.with_suffix(".again")))
-                self._choose(_File((name,), copy, file.digest), chosen)
+        versions: dict[str, list[_File]] = {}
+        for file in files:
+            match = re.fullmatch(r"([^/]+?)((?:\.[A-Za-z]\w*)*)", "/".join(file.parts))
+            if match and not is_notebook(match[0]) and (stem := COPY_NUMBER.sub("", match[1])):
+                # "run-1-2.csv" may once have been "run-1.csv", or "run.csv".
+                once = re.sub(r"-\d\d?$", "", match[1])
+                for name in {stem + match[2], once + match[2], match[0]}:
+                    versions.setdefault(name, []).append(file)
+        copies: list[_File] = []
+        for name, found in sorted(versions.items()):
+            names = sorted({x.parts[0] for x in found})
+            if name.endswith(".py") and len({x.digest for x in found}) > 1 and names[1:]:
+                self.notes.append(f"handed in {' and '.join(names)}: check which is meant")
+            elif name not in names and len({x.digest for x in found}) == 1:
+                copy = copyfile(found[0].copy, f"{found[0].copy}.{len(copies)}")
+                copies.append(_File((name,), Path(copy), found[0].digest))
+        return copies
 
     def _copies(self, members: Sequence[Member], depth: int) -> list[_File]:
         loose, zipped = [], []

@@ -1,15 +1,31 @@
 """What one student handed in, as a download holds it."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass, field
-from datetime import datetime
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from lssc.course.lms.archives import Member
-from lssc.course.lms.people import Person
+from lssc.course.lms.people import Directory, Person
+from lssc.course.lms.times import Clock, Stamp
 
-COPY_NUMBER = re.compile(r"(?:-\d{1,2}| ?\(\d+\))+$")
-"""What Canvas, or a browser, adds to a name that it has seen before."""
+Teams = Mapping[str, Sequence[str]]
+"""The participant numbers in each of Moodle's teams, by its name."""
+
+# From the eighth time on, Canvas adds a random UUID in place of a number.
+COPY_NUMBER = re.compile(r"(?:-[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|-\d{1,2}| ?\(\d+\))+$")
+"""What an LMS, or a browser, adds to a name that it has seen before."""
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the course knows that helps to sort a download."""
+
+    directory: Directory
+    assignment: str
+    notebooks: Sequence[str]
+    other_assignments: Collection[str]
+    teams: Teams
+    clock: Clock
 
 
 @dataclass(frozen=True)
@@ -23,6 +39,8 @@ class Upload:
     """Greater for a later upload."""
     stands_for: str | None = None
     """The notebook that a file named after the student takes the place of."""
+    stamp: Stamp | None = None
+    """Uploads with different times are different attempts."""
 
 
 @dataclass
@@ -36,8 +54,11 @@ class Submission:
     seconds_late: int | None = None
     serial: int | None = None
     participant: str | None = None
-    timestamp: datetime | None = None
-    """In UTC."""
+
+    @property
+    def stamp(self) -> Stamp | None:
+        """The time of the last attempt."""
+        return max(self.uploads, key=lambda x: x.order).stamp
 
 
 @dataclass
@@ -54,6 +75,31 @@ class Download:
         submission = self.submissions.setdefault(person, Submission())
         submission.uploads.append(upload)
         return submission
+
+    def add_attempts(self, person: Person, uploads: Sequence[Upload]) -> None:
+        """Add uploads that only their times put in order."""
+        undated = [x.label for x in uploads if x.stamp is None]
+        if undated and uploads[1:]:
+            self.unmatched[undated[0]] = (
+                f"its time cannot be read, so which of {len(uploads)} attempts is the last is not "
+                "known (download with the LMS set to English, or take the others out)"
+            )
+            return
+        self.notes += [f"The time of {x} cannot be read: it counts as on time." for x in undated]
+        for upload in uploads:
+            second = int(f"{upload.stamp.local:%Y%m%d%H%M%S}") if upload.stamp else 0
+            submission = self.add(person, replace(upload, order=(second, *upload.order)))
+            submission.serial = max(second, submission.serial or 0) or None
+
+    def named(
+        self, members: Sequence[Member], pattern: re.Pattern[str]
+    ) -> Iterator[tuple[Member, re.Match[str]]]:
+        """Yield the members that are named as the source names them, and list the rest."""
+        for member in members:
+            if match := pattern.fullmatch(member.parts[0]):
+                yield member, match
+            else:
+                self.unmatched[member.parts[0]] = f"it is not named as in a {self.source}"
 
 
 def is_notebook(name: str) -> bool:

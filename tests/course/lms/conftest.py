@@ -38,6 +38,13 @@ BRIGHTSPACE = (
     "Exam Points Grade <Numeric MaxPoints:50>,End-of-Line Indicator\r\n"
     "#00901,#s001,,41.5,#\r\n#00902,#s002,,,#\r\n#00903,#s003,,,#\r\n"
 )
+BLACKBOARD = (
+    '"Last Name"\t"First Name"\t"Username"\t"Student ID"\t"Availability"\t'
+    '"ps1 [Total Pts: up to 60 Score] |1"\t"PS1 [Total Pts: 10 Score] |664617"\r\n'
+    '"Family1"\t"Given1"\t"s001"\t"00901"\t"Yes"\t""\t"Needs Grading"\r\n'
+    '"Family2"\t"Élève"\t"s002"\t"00902"\t"Yes"\t""\t"Needs Grading(4.00)"\r\n'
+    '"Family3"\t"Given3"\t"s003"\t"00903"\t"Yes"\t""\t"In Progress"\r\n'
+)
 
 
 def zipped(files):
@@ -52,7 +59,7 @@ def zipped(files):
 class Desk:
     """An instructor's folder, with a course in it whose ps1 is worth 6 + 4 points."""
 
-    canvas, moodle, brightspace = CANVAS, MOODLE, BRIGHTSPACE
+    canvas, moodle, blackboard, brightspace = CANVAS, MOODLE, BLACKBOARD, BRIGHTSPACE
     zipped = staticmethod(zipped)
 
     def __init__(self, folder):

@@ -143,6 +143,33 @@ def test_brightspace(graded):
     assert fill(graded, graded.brightspace)[0].decode() == expected
 
 
+def test_blackboard_fills_the_cells_that_await_a_score(graded):
+    import_roster(graded.course, graded.file(graded.blackboard))
+    after, result = fill(graded, graded.blackboard.encode("utf-16"), as_is=True)
+    expected = graded.blackboard.replace("Needs Grading(4.00)", "10").replace(
+        "Needs Grading", "7.25"
+    )
+    assert after == expected.encode("utf-16")
+    assert result.notes == ["s002 had 4.00, and now has 10.", 's003 keeps "In Progress".']
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "ps1 [Total Pts: 100 Score] |664617",
+        "ps1 [Total Pts: 100]",
+        "ps1 [Puntos totales: 100 Puntuación] |664617",
+        "ps1 [Total Pts: 10 Percentage] |664617",
+        "ps1 (100 pts)",
+        "ps1 (out of 100)",
+    ],
+)
+def test_points_in_a_header_need_a_decision(graded, header):
+    with pytest.raises(CourseError, match="--out-of"):
+        fill(graded, f"Username,{header}\ns001,\n")
+    assert fill(graded, f"Username,{header}\ns001,\n", out_of=100)[0].endswith(b"s001,72.5\n")
+
+
 def test_moodle_in_any_language_and_only_this_assignments_worksheet(desk):
     name = "Given1 Family1_11_assignsubmission_file/ps1.ipynb"
     collect(desk.course, "ps1", desk.zip({name: ""}))

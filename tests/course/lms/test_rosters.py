@@ -17,8 +17,8 @@ def students(desk):
         return {x.id: (x.first_name, x.last_name, x.email) for x in gradebook.students}
 
 
-def people(desk, content):
-    listing = read_class_list(desk.file(content))
+def people(desk, content, *columns):
+    listing = read_class_list(desk.file(content), columns)
     return [(x.name, *(value for _, value in x.ids)) for x in listing.people.values()]
 
 
@@ -66,7 +66,10 @@ def test_a_guessed_code_page_is_stated(desk):
     [
         ("", "is empty"),
         ("id,name\n", "lists no student"),
-        ("s001,Family1\ns002,Family2\n", 'no column of student ids: line 1 holds "s001, Family1"'),
+        ("who,mark\nfirst,7\n", 'no column of student ids: line 1 holds "who, mark".*--roster-col'),
+        ("Kennung,ps1\ns001,\ns002,\n", "no column of student ids"),
+        ("EMPLID,Name\n", "lists no student"),
+        (b"\xd0\xcf\x11\xe0", "old Excel workbook, or has a password"),
         ("id,name\ns001,A\nS001,B\n", '"S001" to two students, on lines 2 and 3'),
         ("id,name\n1.23457E+11,A\n", "line 2.*a spreadsheet has rounded"),
         ("name,id\nFamily1, Given1,s001\n", "line 2, has 3 cells but the header has 2"),
@@ -89,6 +92,69 @@ def test_each_lms_gives_its_ids(desk):
     ]
     assert people(desk, desk.moodle)[1] == ("Élève Family2", "12", "s002@example.edu")
     assert people(desk, desk.brightspace)[0] == ("", "00901", "s001")
+
+
+@pytest.mark.parametrize(
+    "header", ["Campus ID", "Student Num", "EMPLID", "Student #", "Reg. No.", "PUID", "Roll Number"]
+)
+def test_an_institutions_own_header_is_read(desk, header):
+    rows = "00901,s001@example.edu,701,1,a@example.edu\n00902,s002@example.edu,702,2,b@example.edu"
+    text = f"{header},University Email,Section ID,No.,Advisor Email\n{rows}"
+    assert people(desk, text) == [("", f"0090{n}", f"s00{n}@example.edu") for n in (1, 2)]
+    assert str(import_roster(desk.course, desk.file(text))).splitlines()[1:] == [
+        f'Columns used: "{header}" (number), "University Email" (email).',
+        'Columns left: "Section ID", "No.", "Advisor Email".',
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "first"),
+    [
+        ("s001\ns002\n", ("", "s001")),
+        ("s001,Given1,Family1\ns002,GIVENID,Student\n", ("Given1 Family1", "s001")),
+        ("s001,Givenid,Family1\ns002,Given2,Family2\n", ("Givenid Family1", "s001")),
+        ("s001@example.edu\ns002@example.edu\n", ("", "s001@example.edu")),
+        (
+            "Class list\n\nGiven1,Family1,00901,8\nGiven2,Family2,00902,9\n",
+            ("Given1 Family1", "00901"),
+        ),
+        (
+            "00901;Given1 Family1;\n00902;Given2 Family2;s002@example.edu",
+            ("Given1 Family1", "00901"),
+        ),
+        ("Contact,Year\ns001@example.edu,2\ns002@example.edu,2\n", ("", "s001@example.edu")),
+    ],
+)
+def test_columns_with_no_known_header_are_told_by_what_they_hold(desk, content, first):
+    found = people(desk, content)
+    assert (len(found), found[0]) == (2, first)
+
+
+def test_columns_can_be_chosen(desk):
+    text = "id,Handle,Who\n1,first,Given1 Family1\n2,second,Given2 Family2\n"
+    assert people(desk, text, "handle", "name=3")[0] == ("Given1 Family1", "first")
+    assert people(desk, "first,7\nsecond,8\n", "1") == [("", "first"), ("", "second")]
+    assert people(desk, "Kennung\ns001\n", "login=1") == [("", "s001")]
+    assert people(desk, desk.canvas, "SIS User ID")[0] == ("Given1 Family1", "00901", "101")
+    for choice, cause in {"9": 'no column "9".*2 "Handle"', "phone=1": "put one of id"}.items():
+        with pytest.raises(CourseError, match=cause):
+            people(desk, text, choice)
+
+
+def test_the_commands_take_the_chosen_columns(desk, run):
+    roster = desk.file("Handle,ps1\nfirst,\n")
+    choice = ("--roster-column", "Handle")
+    assert '"Handle" (id)' in run(
+        "collect", "ps1", desk.zip({"first/ps1.ipynb": ""}), "--roster", roster, *choice
+    )
+    desk.grade("first", 6)
+    run("export", "ps1", "--into", roster, *choice)
+    assert roster.read_text() == "Handle,ps1\nfirst,6\n"
+
+
+def test_an_exponent_that_kept_every_digit_and_a_formulas_error(desk):
+    text = "id,email\n2.0260901E+07,\n#REF!,s002@example.edu\n"
+    assert people(desk, text) == [("", "20260901"), ("", "s002@example.edu")]
 
 
 def test_a_later_roster_merges_and_renames_nobody(desk):

@@ -1,0 +1,51 @@
+"""Find whose each file is in a Brightspace download: each upload is a folder or a prefix.
+
+Its first number is Brightspace's own for the student, which the grades' export does not hold.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from lssc.course.lms.archives import Member
+from lssc.course.lms.participants import Participant, identify
+from lssc.course.lms.times import TIME, read_stamp
+from lssc.course.lms.uploads import Context, Download, Upload
+
+SOURCE = "Brightspace download"
+INDEX = "index.html"
+"""Brightspace's own list of the uploads."""
+
+NAME = re.compile(
+    rf"(?P<label>(?P<id>\d+)-\d+ - (?P<name>.+?)(?: ?- |_)(?P<time>{TIME})(?: ?\((?P<copy>\d+)\))?)"
+    r"(?:(?: - |_)(?P<file>.+))?",
+    re.DOTALL,
+)
+
+
+def sort(members: Sequence[Member], context: Context) -> Download:
+    download = Download(SOURCE)
+    files: dict[str, dict[str, list[Member]]] = defaultdict(lambda: defaultdict(list))
+    names, matches = {}, {}
+    for member, match in download.named([x for x in members if x.path != INDEX], NAME):
+        parts = (*filter(None, [match["file"]]), *member.parts[1:]) or ("file",)
+        files[match["id"]][match["label"]].append(replace(member, parts=parts))
+        names[match["id"]], matches[match["label"]] = match["name"], match
+    senders = [Participant(*x) for x in names.items()]
+    owners = identify(senders, context.directory, download, numbers_last=True)
+    for sender in senders:
+        uploads = [
+            Upload(label, tuple(own), (int(matches[label]["copy"] or 0),), stamp=stamp)
+            for label, own in files[sender.number].items()
+            for stamp in [read_stamp(matches[label]["time"])]
+        ]
+        if sender in owners:
+            download.add_attempts(owners[sender], uploads)
+        else:
+            download.unmatched[uploads[0].label] = (
+                "Brightspace gives only the name, which is not that of exactly one student (give "
+                "as --roster the grades' export with names, or a file that has their Username "
+                f'beside the "Brightspace ID" {sender.number})'
+            )
+    return download
