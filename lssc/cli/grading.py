@@ -1,14 +1,17 @@
 """The commands that grade a class."""
 
 import time
+from contextlib import suppress
 from pathlib import Path
 from statistics import mean, median
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Context, Option
 
 from lssc.cli.common import CourseFolder, Jobs, Memory, Name, Timeout, counted, progress_bar
 from lssc.cli.lms import Roster, RosterColumns, take_roster
+from lssc.course.extras import lasting
+from lssc.errors import LsscError
 
 if TYPE_CHECKING:
     from lssc.course.grading.classes import Summary
@@ -17,6 +20,7 @@ _MOST_LISTED = 20
 
 
 def grade(
+    context: Context,
     name: Name,
     course: CourseFolder = Path(),
     roster: Roster = None,
@@ -41,11 +45,19 @@ def grade(
     memory: Memory = None,
 ) -> None:
     """Grade what is new, and write feedback sheets and a class report."""
-    from lssc.course.folders import open_course
-    from lssc.course.grading.classes import Options, grade_class
+    from lssc.course.grading.processes import warm_processes
     from lssc.course.hints import printable
 
-    started, opened = time.monotonic(), open_course(course)
+    started, warm = time.monotonic(), None
+    # They load while nbgrader does. If they cannot start, the grader says why in its turn.
+    with suppress(LsscError):
+        early = warm_processes([course.resolve()], "none" if no_sandbox else "sandbox")
+        warm = context.with_resource(early)
+    with lasting():
+        from lssc.course.folders import open_course
+        from lssc.course.grading.classes import Options, grade_class
+
+    opened = open_course(course)
     take_roster(opened, roster, roster_columns)
     options = Options(
         jobs=jobs,
@@ -59,7 +71,7 @@ def grade(
     )
     try:
         with progress_bar(name) as advance:
-            summary = grade_class(opened, name, options, advance)
+            summary = grade_class(opened, name, options, advance, warm)
     except KeyboardInterrupt:
         print("Stopped. What was graded is kept, and the next run goes on from there.")
         raise

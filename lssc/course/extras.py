@@ -2,6 +2,8 @@
 
 import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 
 from lssc.errors import MissingPackageError
@@ -18,6 +20,17 @@ def load_quickly() -> None:
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     # They make many small objects that last, which the collector would visit again and again.
     gc.set_threshold(100_000)
+
+
+@contextmanager
+def lasting() -> Iterator[None]:
+    """Make objects that the collector need never visit: not now, in a fork, or at the exit."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def require_extra(extra: str, command: str) -> None:

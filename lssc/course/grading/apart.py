@@ -16,7 +16,7 @@ from typing import Any
 
 from lssc.course.grading.marked import disarm, inert_markdown
 from lssc.course.grading.matching import is_same, words_of
-from lssc.course.grading.placement import reason_in_run, reason_in_source
+from lssc.course.grading.placement import reason_in_run, reason_in_source, reason_in_values
 from lssc.course.grading.plan import Plan, Script, Step
 from lssc.course.grading.repair import Entry
 from lssc.course.grading.results import Result, Run
@@ -124,6 +124,10 @@ class Runner:
         with chdir(folder):
             yield
         sys.path.remove(str(folder))
+        for name in [x for x in sys.modules if x.partition(".")[0] in self._modules]:
+            if str(getattr(sys.modules[name], "__file__", "")).startswith(str(folder)):
+                del sys.modules[name]
+        self._variables.clear()
 
     def _run_entry(self, position: int, entry: Entry) -> None:
         number = entry.step
@@ -191,6 +195,7 @@ class Runner:
             elif step.role == "test":
                 self._reconsider(step, result, outputs)
             bench.announce(None)
+            self._run.is_ordinary &= self._is_ordinary(step, result)
         result = self._run.results.get(number, Result())
         if step.beside or result.lacked:
             self._variables.lose(step.sets)
@@ -216,6 +221,13 @@ class Runner:
         if bench.with_solutions and is_test:
             result.solution = bench.witness.solution()
         return result
+
+    def _is_ordinary(self, step: Step, result: Result) -> bool:
+        if self._bench.is_model and step.role != "test":
+            return not reason_in_source(step, (), self._modules) and not reason_in_values(
+                self._variables, self._folder, self._modules
+            )
+        return not self._link.refusals and not result.error.startswith(("Memory", "Recursion"))
 
     def _reason(self, step: Step, result: Result) -> str:
         """Return why a cell that has just met the model solution cannot run apart."""

@@ -23,6 +23,7 @@ from lssc.course.grading.outcomes import (
     zero_missing,
 )
 from lssc.course.grading.planning import plan_of
+from lssc.course.grading.processes import WarmProcesses
 from lssc.course.grading.records import (
     Concern,
     Record,
@@ -78,7 +79,11 @@ class Summary:
 
 
 def grade_class(
-    course: Course, assignment: str, options: Options, progress: Progress = lambda *state: None
+    course: Course,
+    assignment: str,
+    options: Options,
+    progress: Progress = lambda *state: None,
+    warm: WarmProcesses | None = None,
 ) -> Summary:
     """Grade what is new or changed, then bring every sheet and the report up to date."""
     notebooks = course.notebooks(assignment)
@@ -100,7 +105,7 @@ def grade_class(
     hidden = _private_folders(course, assignment)
     with (
         alone(grading_folder(course, assignment) / ".lock", "lssc grade"),
-        open_court(limits, hidden, walls=walls, solutions=options.solutions) as court,
+        open_court(limits, hidden, walls=walls, solutions=options.solutions, warm=warm) as court,
         open_gradebook(course) as gradebook,
     ):
         students, left_out = select(course, gradebook, students)

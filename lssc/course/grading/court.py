@@ -1,12 +1,12 @@
-"""The executor: it keeps the warm processes, and has a judge started for each submission."""
+"""The executor: it hands each submission to a judge, and starts another when one is lost."""
 
 import os
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
-from dataclasses import asdict, replace
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import asdict, dataclass, replace
 from itertools import islice
 from pathlib import Path
 from queue import SimpleQueue
@@ -15,8 +15,8 @@ from typing import Any, TypeVar
 from lssc.course.errors import CourseError
 from lssc.course.grading.jobs import Job, Judged, unjudged
 from lssc.course.grading.plan import Plan
-from lssc.course.isolation.bubblewrap import refusal
-from lssc.course.isolation.launching import Launcher, Walls, bare_environment, launcher_of
+from lssc.course.grading.processes import WarmProcesses, setting_of, warm_processes
+from lssc.course.isolation.launching import Child, Walls
 from lssc.course.isolation.limits import Limits
 from lssc.course.isolation.session import CannotStart, start_child
 from lssc.course.isolation.wire import Broken
@@ -37,18 +37,29 @@ class _Failed(Exception):
     """The judge itself came to grief."""
 
 
+@dataclass
+class _Seat:
+    """A core, and the judge that is waiting on it."""
+
+    core: int | None = None
+    judge: Child | None = None
+
+    def close(self) -> None:
+        if self.judge is not None:
+            self.judge.close()
+        self.judge = None
+
+
 class Court:
     """Built by `open_court`."""
 
-    def __init__(
-        self,
-        judges: Launcher,
-        students: Launcher,
-        terms: Job,
-        cannot_start: Callable[[str], CourseError],
-    ) -> None:
-        self._judges, self._students, self._terms = judges, students, terms
-        self._cannot_start = cannot_start
+    def __init__(self, warm: WarmProcesses, limits: Limits, walls: Walls, solutions: bool) -> None:
+        self._judges = replace(warm.judges, limits=asdict(limits))
+        self._students = replace(warm.students, limits=asdict(limits))
+        self._cannot_start, students = warm.cannot_start, asdict(self._students)
+        self._terms = Job(
+            None, [], False, solutions, students, asdict(limits), walls == "sandbox", warm.scratch
+        )
 
     def require_ready(self) -> None:
         """Raise unless a student's process can be started."""
@@ -65,7 +76,8 @@ class Court:
         found: Any = {"is_settled": False}
         while not found["is_settled"]:
             try:
-                found = self._hear(plan, Job(None))
+                with closing(_Seat()) as seat:
+                    found = self._hear(plan, Job(None), seat)
             except _Failed as failure:
                 raise CourseError(f"The model solution could not be run: {failure}") from None
             self._judges.load(found["judge"])
@@ -73,7 +85,7 @@ class Court:
             for script, reasons in zip(plan.scripts, found["beside"], strict=True):
                 for step, reason in zip(script.steps, reasons, strict=True):
                     step.beside = reason
-        warnings = []
+        plan.leaves_no_trace, warnings = found["no_trace"], []
         for script, failures in zip(plan.scripts, found["failures"], strict=True):
             for number, why in failures.items():
                 step = script.steps[int(number)]
@@ -91,21 +103,22 @@ class Court:
         self, plan: Plan, jobs: Iterable[tuple[Key, Job]], workers: int
     ) -> Iterator[tuple[Key, list[Judged]]]:
         """Yield each submission's notebooks as they are finished. Few are held at a time."""
-        cores, free = usable_cores(), SimpleQueue[int | None]()
-        for number in range(workers):
-            # Two graders on one machine should not both start with the first core.
-            free.put(cores[(number + os.getpid()) % len(cores)])
+        cores, free = usable_cores(), SimpleQueue[_Seat]()
+        # Two graders on one machine should not both start with the first core.
+        seats = [_Seat(cores[(number + os.getpid()) % len(cores)]) for number in range(workers)]
+        for seat in seats:
+            free.put(seat)
 
         def judge(key: Key, job: Job) -> tuple[Key, list[Judged]]:
-            core = free.get()
+            seat = free.get()
             try:
-                found = self._hear(plan, replace(job, core=core))
+                found = self._hear(plan, replace(job, core=seat.core), seat)
                 return key, [Judged(**notebook) for notebook in found["notebooks"]]
             except _Failed as failure:
                 doubt = f"The grader failed on this submission: {failure}"
                 return key, [unjudged(script, [doubt]) for script in plan.scripts]
             finally:
-                free.put(core)
+                free.put(seat)
 
         waiting, pool = iter(jobs), ThreadPoolExecutor(workers)
         running: set[Future[tuple[Key, list[Judged]]]] = set()
@@ -117,8 +130,10 @@ class Court:
                 yield from (future.result() for future in done)
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
+            while not free.empty():
+                free.get().close()
 
-    def _hear(self, plan: Plan, job: Job) -> Any:
+    def _hear(self, plan: Plan, job: Job, seat: _Seat) -> Any:
         """Run a judge. If a test brings it down, start again without that test."""
         terms, skipped = self._terms, list[str]()
         # A notebook may be run three times, and cells again after one is stopped.
@@ -135,7 +150,7 @@ class Court:
                     scratch=own,
                     skipped=skipped,
                 )
-                running, (kind, *content) = self._attend(plan, whole, deadline)
+                running, (kind, *content) = self._attend(plan, whole, seat, deadline)
             if kind == "done":
                 return content[0]
             if kind == "cannot start":
@@ -144,11 +159,13 @@ class Court:
                 raise _Failed(content[0])
             skipped.append(running)
 
-    def _attend(self, plan: Plan, job: Job, deadline: float) -> tuple[str | None, list[Any]]:
+    def _attend(
+        self, plan: Plan, job: Job, seat: _Seat, deadline: float
+    ) -> tuple[str | None, list[Any]]:
         """Return the trusted cell that was running at the end, and the judge's last message."""
         seconds, running = job.limits["seconds"], None
         try:
-            child = start_child(self._judges)
+            child = seat.judge = seat.judge or start_child(self._judges)
         except CannotStart as error:
             raise self._cannot_start(str(error)) from None
         try:
@@ -157,41 +174,25 @@ class Court:
             while (message := child.channel.receive(largest=float("inf")))[0] == "running":
                 running = message[1]
                 child.allow(seconds + _GRACE_SECONDS if running else deadline - time.monotonic())
-            return running, message
+            child.allow(float("inf"))
         except Broken:
-            return running, ["failed", "it ran out of time or memory"]
-        finally:
-            child.close()
+            message = ["failed", "it ran out of time or memory"]
+        if message[0] != "done" or not message[1].get("can_go_on"):
+            seat.close()
+        return running, message
 
 
 @contextmanager
 def open_court(
-    limits: Limits, hidden: Iterable[Path], *, walls: Walls, solutions: bool
+    limits: Limits,
+    hidden: list[Path],
+    *,
+    walls: Walls,
+    solutions: bool,
+    warm: WarmProcesses | None = None,
 ) -> Iterator[Court]:
-    """Start the warm processes, which load in the background. `hidden` is kept from students."""
-    sandboxed = walls == "sandbox"
+    """`hidden` is kept from students. Processes that are already `warm` serve, if they fit."""
     with ExitStack() as stack:
-        scratch = stack.enter_context(
-            tempfile.TemporaryDirectory(prefix="lssc-", ignore_cleanup_errors=True)
-        )
-        if walls == "user":
-            Path(scratch).chmod(0o711)
-        bare = bare_environment(Path("/run" if sandboxed else scratch))
-        students, student_complaint = stack.enter_context(
-            launcher_of("lssc.course.isolation.student", bare, limits, walls=walls, hidden=hidden)
-        )
-        own = {**os.environ, "IPYTHONDIR": scratch}
-        judges, judge_complaint = stack.enter_context(
-            launcher_of("lssc.course.grading.judge", own, limits, kept=students.control)
-        )
-
-        def cannot_start(detail: str) -> CourseError:
-            if sandboxed and not judge_complaint() and (detail or student_complaint()):
-                return refusal(detail or student_complaint())
-            why = detail or judge_complaint() or student_complaint() or "it ended at once"
-            return CourseError(f"A grading process could not be started: {why}.")
-
-        terms = Job(
-            None, [], False, solutions, asdict(students), asdict(limits), sandboxed, scratch
-        )
-        yield Court(judges, students, terms, cannot_start)
+        if warm is None or warm.setting != setting_of(hidden, walls):
+            warm = stack.enter_context(warm_processes(hidden, walls))
+        yield Court(warm, limits, walls, solutions)

@@ -1,6 +1,7 @@
-"""Judge one submission, in a process of its own: from its files to marks, with no gradebook."""
+"""Judge one submission at a time, in a process apart: from files to marks, with no gradebook."""
 
 import json
+import random
 import sys
 import warnings
 from collections.abc import Collection, Iterator, Sequence
@@ -31,6 +32,8 @@ from lssc.course.isolation.wire import Channel
 from lssc.course.shell import Shell, describe_error
 
 _MOST_IDS = 6
+_MOST_BLOCKS = 500_000
+"""A judge that has come to hold so many more objects, some 40 MB, gives way to a new one."""
 
 
 def prepare() -> None:
@@ -44,29 +47,41 @@ def prepare() -> None:
 
 
 def work(channel: Channel) -> None:
+    # A warning would cost a right answer its marks.
+    warnings.showwarning = lambda *arguments, **options: None
+    guards, witness, blocks = Guards(), Witness(), sys.getallocatedblocks()
     channel.send("ready")
-    _, plan, job = channel.receive(largest=float("inf"))
-    try:
-        judge = _Judge(Plan.from_data(plan), Job(**job), channel)
-        channel.send("done", judge.rehearse() if job["folder"] is None else judge.judge())
-    except CannotStart as error:
-        channel.send("cannot start", str(error))
-    except Exception as error:
-        channel.send("failed", describe_error(error))
+    while True:
+        _, plan, job = channel.receive(largest=float("inf"))
+        try:
+            judge = _Judge(Plan.from_data(plan), Job(**job), channel, guards, witness)
+            found = judge.rehearse() if job["folder"] is None else judge.judge()
+            is_lean = sys.getallocatedblocks() < blocks + _MOST_BLOCKS
+            channel.send("done", found | {"can_go_on": is_lean and judge.is_unchanged})
+        except CannotStart as error:
+            channel.send("cannot start", str(error))
+        except Exception as error:
+            channel.send("failed", describe_error(error))
 
 
 class _Judge:
-    def __init__(self, plan: Plan, job: Job, channel: Channel) -> None:
+    def __init__(
+        self, plan: Plan, job: Job, channel: Channel, guards: Guards, witness: Witness
+    ) -> None:
         self._plan, self._job, self._limits = plan, job, Limits(**job.limits)
         self._files: dict[str, Path] = {}
         self._modules: list[str] = []
-        # A warning would cost a right answer its marks.
-        warnings.showwarning = lambda *arguments, **options: None
+        self._has_no_trace = True
+        self.is_unchanged = plan.leaves_no_trace
+        """Whether this process can judge another submission. A fork would double the cost."""
+        random.seed()
+        if "numpy.random" in sys.modules:
+            sys.modules["numpy.random"].seed()
         self._bench = Bench(
             plan,
             Shell.instance(),
-            Guards(),
-            Witness(),
+            guards,
+            witness,
             self._limits.seconds,
             Path(job.scratch),
             lambda key: channel.send("running", key),
@@ -91,13 +106,13 @@ class _Judge:
         ]
         theirs = [name for name in self._modules if name.split(".")[0] not in own]
         found = {"beside": after, "is_settled": after == before, "failures": failures}
-        return found | {"judge": ours, "student": theirs}
+        return found | {"judge": ours, "student": theirs, "no_trace": self._has_no_trace}
 
     def _rehearse(self, script: Script) -> dict[int, str]:
         """Return why the model solution falls short in each test that it does."""
         entries, steps, cut_short = _model_entries(script), script.steps, dict[str, int]()
         before = [step.beside for step in steps]
-        self._run_apart(script, entries, None, cut_short)
+        self._has_no_trace &= self._run_apart(script, entries, None, cut_short).is_ordinary
         if before != [step.beside for step in steps] or not script.tests_beside():
             return {}
 
@@ -196,6 +211,7 @@ class _Judge:
     ) -> Run:
         with closing(self._session(script, entries, cut)) as session:
             run = Runner(self._bench, script, session, student_id).run(entries)
+            self.is_unchanged &= run.is_ordinary
             self._note_modules(session)
         return run
 

@@ -80,17 +80,23 @@ def reason_in_run(variables: Namespace, folder: Path, own: Collection[str]) -> s
     """Return what a cell has just shown, in running apart on the model solution."""
     link = variables.link
     reasons = [f"needs {what}" for what in (*link.refusals, *link.likenesses)]
-    for name, value in list(variables.read.items()):
-        reasons += _reasons_of(name, value, name in variables.given, folder, own)
+    reasons += [reason_in_values(variables, folder, own)]
     reasons += ["changes a value that it shares with the answer"] * link.has_changed_a_copy()
     reasons += [f"reads {x}, which the answer changes" for x in variables.changed_by_student()]
-    return next(iter(reasons), "")
+    return next(filter(None, reasons), "")
+
+
+def reason_in_values(variables: Namespace, folder: Path, own: Collection[str]) -> str:
+    """Return what is amiss with the variables of the instructor's that a cell has just read."""
+    for name, value in list(variables.read.items()):
+        for reason in _reasons_of(name, value, name in variables.given, folder, own):
+            return reason
+    return ""
 
 
 def _reasons_of(
     name: str, value: Any, is_given: bool, folder: Path, own: Collection[str]
 ) -> Iterator[str]:
-    """Yield what is amiss with a variable of the instructor's that the cell has read."""
     if name == "open" or isinstance(value, Function) or packed_if_data(value) is not None:
         return
     is_code = inspect.ismodule(value) or callable(value)

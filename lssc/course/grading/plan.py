@@ -102,6 +102,8 @@ class Plan:
     ignored_stderr: str
     other_notebooks: list[str] = field(default_factory=list)
     """The files of the notebooks that the course's `notebook_id` leaves out."""
+    leaves_no_trace: bool = False
+    """Whether the rehearsal showed that the trusted cells do not change the process they run in."""
 
     def reasons(self) -> list[str]:
         """Return a sentence for each test that runs beside the student's code."""

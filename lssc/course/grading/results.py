@@ -30,6 +30,8 @@ class Run:
     typed_id: Any = MISSING
     """What the student gave as an id, if the notebook asks for one."""
     ran_out_of_time: bool = False
+    is_ordinary: bool = True
+    """Whether the trusted side only worked on values, and refused none."""
 
     @property
     def score(self) -> float:

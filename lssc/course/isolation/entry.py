@@ -5,8 +5,7 @@ import os
 import socket
 from importlib import import_module
 
-from lssc.course.extras import load_quickly
-from lssc.course.isolation.limits import Limits
+from lssc.course.extras import lasting, load_quickly
 from lssc.course.isolation.wire import Channel
 
 
@@ -14,8 +13,9 @@ def main(text: str) -> None:
     """Run the module that the settings name: once, or in a child for each request."""
     load_quickly()
     settings = json.loads(text)
-    module = import_module(settings["module"])
-    module.prepare()
+    with lasting():
+        module = import_module(settings["module"])
+        module.prepare()
     if settings["control"] is None:
         channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
         nothing = os.open(os.devnull, os.O_RDWR)
@@ -25,6 +25,6 @@ def main(text: str) -> None:
         return
     from lssc.course.isolation.forking import Forker
 
-    limits = Limits(**settings["limits"])
-    forker = Forker(module.work, limits, settings["walls"], settings["kept"])
+    forker = Forker(module.work, settings["walls"], settings["kept"])
     forker.serve(socket.socket(fileno=settings["control"]))
+    os._exit(0)  # the command is waiting, and there is nothing to put away

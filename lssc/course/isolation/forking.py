@@ -1,6 +1,5 @@
 """The warm process: it forks a child for each request, and ends it when its caller hangs up."""
 
-import gc
 import json
 import os
 import resource
@@ -14,6 +13,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
+from lssc.course.extras import lasting
 from lssc.course.isolation import confinement
 from lssc.course.isolation.launching import Walls
 from lssc.course.isolation.limits import Limits
@@ -26,16 +26,13 @@ _PAGE = resource.getpagesize()
 class Forker:
     """Runs `work` in each child. `kept` is a descriptor that children may go on using."""
 
-    def __init__(
-        self, work: Callable[[Channel], None], limits: Limits, walls: Walls, kept: int | None
-    ) -> None:
-        self._work, self._limits, self._walls, self._kept = work, limits, walls, kept
+    def __init__(self, work: Callable[[Channel], None], walls: Walls, kept: int | None) -> None:
+        self._work, self._walls, self._kept, self._limits = work, walls, kept, Limits()
         self._sandboxed = walls == "sandbox"
         self._children: dict[int, socket.socket] = {}
 
     def serve(self, control: socket.socket) -> None:
         """Answer requests until no one is left who could send one."""
-        gc.freeze()  # or a collection in each child would copy every page
         while True:
             watch = select.poll()
             watch.register(control, select.POLLIN)
@@ -54,12 +51,12 @@ class Forker:
             return False
         request = json.loads(text)
         if not descriptors:
-            for name in request["load"]:
-                with suppress(Exception):  # a child that needs it will meet the error itself
-                    import_module(name)
-            gc.freeze()
+            with lasting():
+                for name in request["load"]:
+                    with suppress(Exception):  # a child that needs it will meet the error itself
+                        import_module(name)
             return True
-        line = socket.socket(fileno=descriptors[0])
+        line, self._limits = socket.socket(fileno=descriptors[0]), Limits(**request["limits"])
         try:
             child = confinement.fork_apart() if self._sandboxed else os.fork()
         except OSError as error:

@@ -12,14 +12,13 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 from io import BufferedIOBase
 from pathlib import Path
 from typing import Any, Literal, cast
 
 import lssc
 from lssc.course.isolation.bubblewrap import package_folders, sandbox_command
-from lssc.course.isolation.limits import Limits
 from lssc.course.isolation.wire import Broken, Channel
 
 Walls = Literal["sandbox", "user", "none"]
@@ -84,6 +83,8 @@ class Launcher:
     environment: dict[str, str]
     control: int | None
     """The descriptor on which a warm process takes requests, if there is one."""
+    limits: dict[str, Any] = field(default_factory=dict)
+    """The fields of each child's `Limits`."""
 
     def start(self, core: int | None = None) -> Child:
         if self.control is None:
@@ -95,7 +96,7 @@ class Launcher:
                 mine.shutdown(socket.SHUT_RDWR)
 
         with mine, theirs:  # `mine` stays open for as long as its streams do
-            self._request({"core": core}, [theirs.fileno()])
+            self._request({"core": core, "limits": self.limits}, [theirs.fileno()])
             return Child((mine.makefile("rb"), mine.makefile("wb")), hang_up)
 
     def load(self, modules: Sequence[str]) -> None:
@@ -134,7 +135,6 @@ def bare_environment(home: Path) -> dict[str, str]:
 def launcher_of(
     module: str,
     environment: Mapping[str, str],
-    limits: Limits,
     *,
     walls: Walls = "none",
     hidden: Iterable[Path] = (),
@@ -146,7 +146,7 @@ def launcher_of(
     """
     sandbox = sandbox_command(hidden) if walls == "sandbox" else []
     environment = {**environment, **_NOTEBOOK_SETTINGS}
-    settings = {"module": module, "limits": asdict(limits), "walls": walls}
+    settings = {"module": module, "walls": walls}
     if not CAN_FORK:
         yield Launcher(_command(settings | {"control": None}), environment, None), lambda: ""
         return

@@ -1,7 +1,7 @@
 """Validate an assignment: each notebook's structure, its marking, and what it releases."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -100,10 +100,11 @@ def _sweeps(
     ignoring, folder = IgnorePattern(config=course.config), course.source(assignment)
     ignored = ignoring.pattern if ignoring.enabled else ""
     # A trial holds several copies of the variables. It is the rehearsal that meets the limits.
-    limits = Limits(seconds, memory=2**40, disk=2**40)
+    limits = {"memory": 2**40, "disk": 2**40}
     with TemporaryDirectory() as scratch:
         own = environment() | {"IPYTHONDIR": scratch}
-        with launcher_of("lssc.course.validation.serving", own, limits) as (launcher, complaint):
+        with launcher_of("lssc.course.validation.serving", own) as (launcher, complaint):
+            launcher = replace(launcher, limits=limits)
             effort = Effort(launcher, jobs or len(usable_cores()), seconds, variants)
             try:
                 return [

@@ -61,6 +61,9 @@ def versions_of(course: Course, path: Path, source: NotebookNode) -> Versions:
         stage = kind(config=course.config, log=_QUIET)
         if isinstance(stage, stages.SaveCells) or not stage.enabled:
             continue
+        # It is slow, and the source's own cells have been checked by now.
+        if isinstance(stage, stages.CheckCellMetadata) and len(notebook.cells) == len(source.cells):
+            continue
         if isinstance(stage, _CELL_BY_CELL):
             _require_each_cell(stage, notebook, places)
         try:

@@ -1,0 +1,55 @@
+"""The two warm processes, from which the judges and the students' processes are forked."""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from lssc.course.errors import CourseError
+from lssc.course.isolation.bubblewrap import refusal, sandbox_command
+from lssc.course.isolation.launching import Launcher, Walls, bare_environment, launcher_of
+
+
+@dataclass(frozen=True)
+class WarmProcesses:
+    judges: Launcher
+    students: Launcher
+    scratch: str
+    cannot_start: Callable[[str], CourseError]
+    """Takes what a child said as it failed, and returns the error to raise."""
+    setting: object
+    """What `setting_of` gave when they were started."""
+
+
+def setting_of(hidden: Iterable[Path], walls: Walls) -> object:
+    return walls, sandbox_command(hidden) if walls == "sandbox" else [], dict(os.environ)
+
+
+@contextmanager
+def warm_processes(hidden: list[Path], walls: Walls) -> Iterator[WarmProcesses]:
+    """Start them, to load in the background. `hidden` is kept from students."""
+    sandboxed = walls == "sandbox"
+    with ExitStack() as stack:
+        scratch = stack.enter_context(
+            tempfile.TemporaryDirectory(prefix="lssc-", ignore_cleanup_errors=True)
+        )
+        if walls == "user":
+            Path(scratch).chmod(0o711)
+        bare = bare_environment(Path("/run" if sandboxed else scratch))
+        students, student_complaint = stack.enter_context(
+            launcher_of("lssc.course.isolation.student", bare, walls=walls, hidden=hidden)
+        )
+        own = {**os.environ, "IPYTHONDIR": scratch}
+        judges, judge_complaint = stack.enter_context(
+            launcher_of("lssc.course.grading.judge", own, kept=students.control)
+        )
+
+        def cannot_start(detail: str) -> CourseError:
+            if sandboxed and not judge_complaint() and (detail or student_complaint()):
+                return refusal(detail or student_complaint())
+            why = detail or judge_complaint() or student_complaint() or "it ended at once"
+            return CourseError(f"A grading process could not be started: {why}.")
+
+        yield WarmProcesses(judges, students, scratch, cannot_start, setting_of(hidden, walls))
