@@ -76,6 +76,11 @@ class Shell(InteractiveShell):
         shell = cls.instance(config=config, displayhook_class=_Results, display_pub_class=_Displays)
         shell.display_formatter.ipython_display_formatter.enabled = True
         shell.listener = lambda kind, content: None
+        # What IPython and Python put off until it is first needed would be done in every fork.
+        shell.render(lambda kind: True)
+        for code in ("def f(x):\n    return [x]\nprint(f(1)); f(1.5)", "raise ValueError"):
+            shell.execute(code, shell.listener)
+        del shell.user_ns["f"]
         return shell
 
     def keep_streams(self) -> None:
@@ -116,6 +121,9 @@ class Shell(InteractiveShell):
     def showtraceback(self, exc_tuple: Any = None, *arguments: Any, **options: Any) -> None:
         # Formatting a traceback takes longer than most cells do.
         self._report((exc_tuple or sys.exc_info())[1])
+
+    def _format_exception_for_storage(self, exception: BaseException) -> dict[str, Any]:
+        return {}
 
     def showsyntaxerror(self, *arguments: Any, **options: Any) -> None:
         self._report(sys.exc_info()[1])

@@ -142,7 +142,7 @@ class Runner:
                 self._run_theirs(step.imports, None, position, step)
             self._run_ours(number, outputs if is_fixed else Outputs(0))
             self._variables.cede(step.gives)
-            if position in self._repeated or (self._bench.is_model and step.role == "locked"):
+            if position in self._repeated:
                 is_shown = step.role == "locked" and not is_ours
                 self._run_theirs(step.released, outputs if is_shown else None, position, step)
             self._keep_in_step(step, entry)

@@ -40,7 +40,6 @@ def prepare() -> None:
     """Do once what every judge would."""
     shell = Shell.start()
     shell.automagic = False  # or a test `run(3)` could be taken for a magic
-    shell.execute("pass", lambda kind, content: None)
     shell.render(
         lambda kind: kind in ("text/plain", "text/markdown", "text/latex", "text/html", "image/png")
     )
@@ -105,6 +104,7 @@ class _Judge:
             name for name in sys.modules if name not in loaded and name.split(".")[0] not in own
         ]
         theirs = [name for name in self._modules if name.split(".")[0] not in own]
+        theirs += [x for x in ours if x.startswith(("lssc.", "sympy."))]  # for a question's data
         found = {"beside": after, "is_settled": after == before, "failures": failures}
         return found | {"judge": ours, "student": theirs, "no_trace": self._has_no_trace}
 

@@ -47,7 +47,8 @@ class Child:
         self.channel = Channel(*streams)
         self.overran = False
         self._streams, self._kill = streams, kill
-        self._deadline, self._is_closed = math.inf, False
+        self._deadline = self._wakes = math.inf
+        self._is_closed = False
         self._moved = threading.Condition()
         threading.Thread(target=self._watch, daemon=True).start()
 
@@ -55,11 +56,13 @@ class Child:
         """Kill the process after this long, unless this is called again first."""
         with self._moved:
             self._deadline = time.monotonic() + seconds
-            self._moved.notify()
+            if self._deadline < self._wakes:
+                self._moved.notify()
 
     def _watch(self) -> None:
         with self._moved:
             while not self._is_closed and (left := self._deadline - time.monotonic()) > 0:
+                self._wakes = self._deadline
                 self._moved.wait(min(left, 3600))
             if not self._is_closed:
                 self.overran = True

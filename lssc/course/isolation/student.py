@@ -16,11 +16,13 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from lssc.course.isolation import limits
 from lssc.course.isolation.bubblewrap import FONT_LISTS
 from lssc.course.isolation.exports import Exports, described
 from lssc.course.isolation.outputs import SAFE_TYPES, as_score
-from lssc.course.isolation.values import Uncrossable, text_of
+from lssc.course.isolation.values import Packer, Uncrossable, Unpacker, text_of
 from lssc.course.isolation.wire import Channel
 from lssc.course.shell import Shell
 from lssc.errors import LsscValueError
@@ -30,7 +32,7 @@ from lssc.problems import Variant
 class StudentShell(Shell):
     """Reports each statement that it finishes, and can stop after so many."""
 
-    statements_left: float = 0
+    statements_left = float("inf")
     _depth = 0
 
     async def run_code(self, *arguments: Any, **options: Any) -> bool:
@@ -74,7 +76,8 @@ class _Unloaded:
 def prepare() -> None:
     """Do once what every student's process would."""
     _copy_font_lists()
-    StudentShell.start().execute("pass", lambda kind, content: None)
+    StudentShell.start()
+    Unpacker()(Packer()([np.eye(2), {1: 0.5}, "a", np.float64(1)]))  # fills Python's caches
     warnings.filterwarnings("ignore", "To exit: use")
 
 
