@@ -1,4 +1,4 @@
-"""Grading a class on a plain assignment and on a problem set, beside stock nbgrader, as whole commands."""
+"""Grading a class beside stock nbgrader, as whole commands: a plain assignment, and a set."""
 
 import shutil
 import subprocess
