@@ -122,7 +122,7 @@ class Shell(InteractiveShell):
         # Formatting a traceback takes longer than most cells do.
         self._report((exc_tuple or sys.exc_info())[1])
 
-    def _format_exception_for_storage(self, exception: BaseException) -> dict[str, Any]:
+    def _format_exception_for_storage(self, *arguments: Any, **options: Any) -> dict[str, Any]:
         return {}
 
     def showsyntaxerror(self, *arguments: Any, **options: Any) -> None:

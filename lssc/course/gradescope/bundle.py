@@ -58,7 +58,7 @@ def write_bundle(course: Course, assignment: str, *, practice: bool) -> Path:
     settings = {
         "plan": asdict(replace(plan, **moved)),  # type: ignore[arg-type]
         "ids": [[student, *ids] for student, ids in known_ids(course).items()],
-        "seconds": cell_seconds(course, None),
+        "seconds": cell_seconds(course, None, course.notebooks(assignment)),
         "visibility": "visible" if practice else "after_published",
     }
     members["assignment.json"] = json.dumps(settings).encode()

@@ -8,12 +8,13 @@ import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from lssc.course.grading.jobs import Job
 from lssc.course.grading.marked import disarm, inert_markdown
 from lssc.course.grading.matching import is_same, words_of
 from lssc.course.grading.placement import reason_in_run, reason_in_source, reason_in_values
@@ -41,17 +42,20 @@ class Bench:
     """What a judge keeps for all of its runs."""
 
     plan: Plan
+    job: Job
     shell: Shell
     guards: Guards
     witness: Witness
-    seconds: float
-    folder: Path
     announce: Callable[[str | None], None]
     """Takes the trusted cell that is about to run, or None once it has."""
-    skipped: Collection[str]
-    """The trusted cells that this submission has already brought down."""
-    is_model: bool
-    with_solutions: bool
+
+    @property
+    def is_model(self) -> bool:
+        return self.job.folder is None
+
+    def deadline(self, script: Script) -> float:
+        """Return when a run that starts now must end."""
+        return time.monotonic() + script.seconds_allowed(self.job.limits["seconds"])
 
 
 def _needed_by_student(steps: Sequence[Step], entries: Sequence[Entry]) -> Iterator[int]:
@@ -90,16 +94,16 @@ class Runner:
         self._bench, self._script, self._session = bench, script, session
         self._variables = Namespace(bench.shell.user_ns_hidden, session, bench.is_model)
         self._link = self._variables.link
-        self._modules = {
-            Path(name).parts[0].removesuffix(".py") for name in bench.plan.source_files
-        }
+        self._modules = bench.plan.own_modules()
+        self._derived: set[str] = set()
+        """The names that trusted cells have worked out from the student's."""
         self._student_id, self._run, self._room = student_id, Run(), limits.MOST_OUTPUT
         if script.id_variable:
             self._variables.vetted[script.id_variable] = self._settle_id
         self._is_random = any(_RANDOM.search(x.trusted) for x in script.steps if x.role != "test")
 
     def run(self, entries: Sequence[Entry]) -> Run:
-        self._deadline = time.monotonic() + self._script.seconds_allowed(self._bench.seconds)
+        self._deadline = self._bench.deadline(self._script)
         self._repeated = set(_needed_by_student(self._script.steps, entries))
         with self._workplace():
             for position, entry in enumerate(entries):
@@ -114,7 +118,7 @@ class Runner:
     @contextmanager
     def _workplace(self) -> Iterator[None]:
         """Work in a copy of the source's folder, to which no file of the student's comes."""
-        folder = self._folder = Path(tempfile.mkdtemp(dir=self._bench.folder)).resolve()
+        folder = self._folder = Path(tempfile.mkdtemp(dir=self._bench.job.scratch)).resolve()
         for name, path in self._bench.plan.source_files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, folder / name)
@@ -182,7 +186,7 @@ class Runner:
         bench, step, key = self._bench, self._script.steps[number], f"{self._script.name}/{number}"
         if bench.is_model and step.role == "test" and not step.beside:
             step.beside = reason_in_source(step, self._script.guarded, self._modules)
-        if not step.beside and key in bench.skipped:
+        if not step.beside and key in bench.job.skipped:
             outputs("error", "Stopped: This answer takes too much time or memory to check.")
             doubt = "ran out of time or memory on the student's values"
             self._run.results[number] = Result(error=outputs.errors[0], doubt=doubt)
@@ -218,7 +222,7 @@ class Runner:
                 result.doubt = f"was given {EQUALS_ANYTHING}"
             else:
                 result.lacked = lacked[0]
-        if bench.with_solutions and is_test:
+        if bench.job.solutions and is_test:
             result.solution = bench.witness.solution()
         return result
 
@@ -231,7 +235,9 @@ class Runner:
 
     def _reason(self, step: Step, result: Result) -> str:
         """Return why a cell that has just met the model solution cannot run apart."""
-        is_idle = not self._link.requests and not self._link.refusals
+        link, derived = self._link, self._derived
+        is_idle = not (link.requests or link.refusals or derived & self._variables.read.keys())
+        self._derived = derived - set(step.sets) if is_idle else derived | set(step.sets)
         if step.role == "locked" and is_idle and not result.error:
             return ""
         reason = reason_in_source(step, self._script.guarded, self._modules)

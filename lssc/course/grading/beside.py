@@ -11,8 +11,9 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from lssc.course.grading.apart import Bench
 from lssc.course.grading.ownership import hidden_context
-from lssc.course.grading.plan import Plan, Script
+from lssc.course.grading.plan import Script
 from lssc.course.grading.repair import Entry
 from lssc.course.grading.results import Result, Run
 from lssc.course.grading.scoring import complaints, score_of
@@ -24,12 +25,11 @@ from lssc.course.syntax import tree_of
 
 
 def run_beside(
-    plan: Plan,
+    bench: Bench,
     script: Script,
     entries: Sequence[Entry],
     tests: Collection[int],
     session: Session,
-    seconds: float,
     student_id: str | None,
 ) -> Run:
     """Return the results and outputs of `tests`, which are positions in the source.
@@ -38,7 +38,7 @@ def run_beside(
     see, and the hidden lines that set what one of `tests` reads.
     """
     run, context = Run(), hidden_context(script.steps, tests)
-    deadline = time.monotonic() + script.seconds_allowed(seconds)
+    plan, deadline, room = bench.plan, bench.deadline(script), limits.MOST_OUTPUT
     withheld = {x: path for x, path in plan.source_files.items() if x not in plan.released_files}
     if packages := [x for number in tests for x in _sought(script.steps[number].text)]:
         _prepare(session, "unload", packages)
@@ -54,8 +54,9 @@ def run_beside(
             session.run(code, Outputs(0), "shown")
         elif number in tests:
             _prepare(session, "write", _files_named(code, withheld))
-            outputs = Outputs(limits.MOST_OUTPUT)
+            outputs = Outputs(room)
             last, _ = session.run(code, outputs, "test")
+            room = outputs.room
             score, doubt = score_of(outputs, last, step.points or 0, plan.ignored_stderr)
             error = next(iter(complaints(outputs, plan.ignored_stderr)), "")
             run.results[number], run.outputs[position] = Result(score, error, doubt), outputs.kept

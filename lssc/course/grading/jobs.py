@@ -24,6 +24,7 @@ class Job:
     scratch: str = ""
     core: int | None = None
     skipped: list[str] = field(default_factory=list)
+    """The trusted cells that this submission has already brought down."""
 
 
 class Score(TypedDict, total=False):

@@ -105,6 +105,11 @@ class Plan:
     leaves_no_trace: bool = False
     """Whether the rehearsal showed that the trusted cells do not change the process they run in."""
 
+    def own_modules(self) -> set[str]:
+        """Return the names under which the assignment's own files could be imported."""
+        files = self.source_files | self.released_files
+        return {name.partition("/")[0].removesuffix(".py") for name in files}
+
     def reasons(self) -> list[str]:
         """Return a sentence for each test that runs beside the student's code."""
         return [

@@ -50,7 +50,7 @@ def read_receipt(folder: Path) -> Receipt | None:
 def read_timestamp(folder: Path) -> datetime | None:
     """Return the time, in UTC, that nbgrader's own file gives for a folder in `submitted/`."""
     try:
-        return parse_utc((folder / TIMESTAMP).read_text("utf-8").strip())
+        return parse_utc((folder / TIMESTAMP).read_text("utf-8-sig").strip())
     except (OSError, ValueError, OverflowError):
         return None
 

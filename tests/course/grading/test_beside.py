@@ -8,7 +8,7 @@ import nbformat
 import pytest
 
 from lssc.course import stock
-from lssc.course.cells import locked_cell, notebook_of
+from lssc.course.cells import graded_cell, locked_cell, notebook_of
 from tests.course.grading.classroom import Classroom, cell, question
 
 pytestmark = pytest.mark.xdist_group("beside")
@@ -64,6 +64,8 @@ def room(tmp_path_factory):
         *question("first", "a = 1", "unit = 2\nassert a == 1, 'ALPHA!'"),
         *question("keyed", "k = 4", "assert k == len(open('key.txt').read())"),
         *question("probe", "def f(): return 2", "import inspect\nassert f() == unit, 'BETA!'"),
+        *question("twice", "t = 3", "doubled = 2 * t\nassert doubled"),
+        graded_cell("derived", 1, "", "assert doubled == 6"),
         *question("later", "b = 2", "assert b == 2, 'GAMMA!'"),
         *question("last", "c = 3", "assert 'c' in dir() and c == 3, 'DELTA!'"),
     ]
@@ -79,8 +81,12 @@ def room(tmp_path_factory):
     return room
 
 
+def passed(room, student):
+    return {name for name, score in room.scores(student).items() if score}
+
+
 def test_a_test_beside_gets_the_hidden_lines_that_it_needs(room):
-    assert room.scores("honest") == {"first": 1, "keyed": 1, "probe": 1, "later": 0, "last": 0}
+    assert passed(room, "honest") == {"first", "keyed", "probe"}
 
 
 @pytest.mark.parametrize("student", ["spy", "spy-retried"])
@@ -94,11 +100,11 @@ def test_what_a_students_cells_print_comes_from_a_run_with_no_hidden_test(room):
 
 
 def test_forging_wins_only_the_tests_that_run_beside(room):
-    assert room.scores("forger") == {"first": 0, "keyed": 0, "probe": 1, "later": 0, "last": 1}
+    assert passed(room, "forger") == {"probe", "last"}
 
 
 def test_an_endless_loop_costs_no_test_beside_it(room):
-    assert room.scores("loops") == {"first": 1, "keyed": 0, "probe": 0, "later": 0, "last": 1}
+    assert passed(room, "loops") == {"first", "last"}
 
 
 def test_a_test_that_leaves_a_state_for_a_later_one_goes_beside_too(tmp_path):
@@ -112,6 +118,17 @@ def test_a_test_that_leaves_a_state_for_a_later_one_goes_beside_too(tmp_path):
     summary = room.grade()
     assert (room.total("s1"), summary.warnings) == (2, [])
     assert "seeds runs beside the student's code, since it may leave" in summary.beside[0]
+
+
+def test_one_judge_carries_nothing_from_student_to_student(tmp_path):
+    counter = "import itertools\nturn = itertools.count(1)"
+    test = "import counter\nassert n == next(counter.turn)"
+    source = [*question("q", "n = 1", "assert n"), graded_cell("again", 1, "", test)]
+    room = Classroom.of(tmp_path, source, files={"counter.py": counter})
+    for student in ("s1", "s2", "s3"):
+        room.hand_in(student, {"q": "n = 1"} if student != "s2" else {})
+    summary = room.grade(jobs=1)
+    assert (summary.totals, summary.beside) == ({"s1": 2, "s2": 0, "s3": 2}, [])
 
 
 def test_any_number_of_notebooks(tmp_path):

@@ -1,0 +1,57 @@
+"""Run the model solution as a student's, to learn where each test must run."""
+
+import sys
+from collections.abc import Collection
+from typing import Any
+
+from lssc.course.grading.apart import Bench
+from lssc.course.grading.plan import Script
+from lssc.course.grading.runs import Runs, model_entries
+
+
+def rehearse(bench: Bench) -> dict[str, Any]:
+    """Once a cell has had to move, what followed it proves nothing: it is then not settled."""
+    plan, loaded = bench.plan, set(sys.modules)
+    before, failures, theirs, no_trace = list(map(_places, plan.scripts)), [], [], True
+    for script, places in zip(plan.scripts, before, strict=True):
+        runs = Runs(bench, script, model_entries(script), {})
+        no_trace &= runs.apart().is_ordinary
+        is_ready = script.tests_beside() and _places(script) == places
+        failures.append(_failures_beside(script, runs) if is_ready else {})
+        theirs += runs.modules
+    ours = [name for name in sys.modules if name not in loaded]
+    theirs += [x for x in ours if x.startswith(("lssc.", "sympy."))]  # for a question's data
+    after, own = list(map(_places, plan.scripts)), plan.own_modules()
+    return {
+        "beside": after,
+        "is_settled": after == before,
+        "failures": failures,
+        "no_trace": no_trace,
+        "judge": [name for name in ours if name.partition(".")[0] not in own],
+        "student": [name for name in theirs if name.partition(".")[0] not in own],
+    }
+
+
+def _places(script: Script) -> list[str]:
+    return [step.beside for step in script.steps]
+
+
+def _failures_beside(script: Script, runs: Runs) -> dict[int, str]:
+    """Return why the model solution falls short in each test that it does."""
+    steps = script.steps
+
+    def failures(tests: Collection[int]) -> dict[int, str]:
+        results = runs.beside(tests).results.items()
+        short = {i: x for i, x in results if x.score < (steps[i].points or 0)}
+        return {i: x.error or x.doubt or f"it earns {x.score:g}" for i, x in short.items()}
+
+    failed = failures(script.tests_beside())
+    hidden = [
+        number
+        for number, step in enumerate(steps[: max(failed, default=0)])
+        if step.role == "test" and not step.beside and step.text != step.released
+    ]
+    if hidden and (mended := failed.keys() - failures([*script.tests_beside(), *hidden])):
+        for number in (x for x in hidden if x < min(mended)):
+            steps[number].beside = f"may leave something that {steps[min(mended)].name} needs"
+    return failed

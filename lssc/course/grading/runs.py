@@ -1,0 +1,130 @@
+"""The runs that mark one notebook: apart, then beside, then beside for what could not cross."""
+
+import json
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from lssc.course.grading.apart import Bench, Runner
+from lssc.course.grading.beside import run_beside
+from lssc.course.grading.handed_in import Cell
+from lssc.course.grading.marked import marked_notebook
+from lssc.course.grading.plan import Script
+from lssc.course.grading.repair import Entry
+from lssc.course.grading.results import Run
+from lssc.course.isolation.launching import Launcher
+from lssc.course.isolation.limits import Limits
+from lssc.course.isolation.outputs import Outputs
+from lssc.course.isolation.session import CannotStart, Session, Stopped, start_child
+from lssc.course.isolation.values import text_of
+
+
+class Runs:
+    """Each has a new process. With `student_id`, that id is used in place of the typed one."""
+
+    def __init__(
+        self,
+        bench: Bench,
+        script: Script,
+        entries: Sequence[Entry],
+        files: dict[str, Path],
+        student_id: str | None = None,
+    ) -> None:
+        self._bench, self._script, self._entries = bench, script, entries
+        self._files, self._student_id = _laid_out(bench, script, entries, files), student_id
+        self._cut_short: dict[str, int] = {}
+        self.modules: list[str] = []
+        """What the model solution's processes imported."""
+
+    def apart(self) -> Run:
+        with self._session() as session:
+            return Runner(self._bench, self._script, session, self._student_id).run(self._entries)
+
+    def beside(self, tests: Collection[int]) -> Run:
+        with self._session() as session:
+            return run_beside(
+                self._bench, self._script, self._entries, tests, session, self._student_id
+            )
+
+    def marked(self) -> Run:
+        """Return the outputs and results that count."""
+        run, steps, tests = self.apart(), self._script.steps, self._script.tests_beside()
+        if tests:
+            beside = self.beside(tests)
+            run.results |= beside.results
+            run.outputs |= beside.outputs
+            run.ran_out_of_time |= beside.ran_out_of_time
+        for step, result in ((steps[number], run.results[number]) for number in tests):
+            if step.obstacle and not result.doubt and result.score < (step.points or 0):
+                result.doubt = f"fails for the model solution too ({step.obstacle})"
+        if lacking := [i for i, x in run.results.items() if x.lacked and steps[i].role == "test"]:
+            self._retry(run, lacking, [x for x in tests if x < max(lacking)])
+        return run
+
+    def _retry(self, run: Run, lacking: list[int], earlier: list[int]) -> None:
+        """Nothing but a score is kept from this run, so nothing else can carry the tests out."""
+        again = self.beside([*earlier, *lacking])
+        run.ran_out_of_time |= again.ran_out_of_time
+        places = {entry.step: position for position, entry in enumerate(self._entries)}
+        for number in lacking:
+            result, score = run.results[number], again.results[number].score
+            if score > result.score:
+                outputs = Outputs(100)
+                outputs("value", {"text/plain": f"{score:g}"})
+                result.score, run.outputs[places[number]] = score, outputs.kept
+                result.doubt = (
+                    f"needs {result.lacked}, which cannot be taken as data. It earns {score:g} "
+                    "beside the student's code, where a mark can be forged"
+                )
+
+    @contextmanager
+    def _session(self) -> Iterator[Session]:
+        job, is_model = self._bench.job, self._bench.is_model
+        scratch = None if job.sandboxed else Path(job.scratch)
+        session = Session(
+            lambda: start_child(Launcher(**job.launcher), job.core),
+            Limits(**job.limits),
+            scratch,
+            is_model,
+            self._cut_short,
+        )
+        with closing(session):
+            try:
+                kind, why, *_ = session.prepare("write", self._files)
+            except Stopped as stop:
+                kind, why = "stopped", stop
+            if kind != "value":
+                raise CannotStart(f"its files could not be laid out: {why}")
+            yield session
+            with suppress(Stopped):
+                self.modules += session.prepare("modules")[1] if is_model else []
+
+
+def model_entries(script: Script) -> list[Entry]:
+    return [Entry(i, Cell(step.cell_type, step.model), i) for i, step in enumerate(script.steps)]
+
+
+def _laid_out(
+    bench: Bench, script: Script, entries: Sequence[Entry], handed_in: dict[str, Path]
+) -> dict[str, str]:
+    """Return the files of a student's folder: their own, and the released ones."""
+    plan = bench.plan
+    theirs = {name: x for name, x in handed_in.items() if name in plan.editable_files}
+    paths = handed_in | plan.released_files | theirs
+    files = {name: text_of(Path(path).read_bytes()) for name, path in paths.items()}
+    # A test may read the notebook itself, whatever the student called it.
+    saved = [(x, model_entries(x)) for x in plan.scripts] if bench.is_model else [(script, entries)]
+    return {
+        f"{x.name}.ipynb": text_of(_as_saved(x, cells))
+        for x, cells in saved
+        if f"{x.name}.ipynb" not in files
+    } | files
+
+
+def _as_saved(script: Script, entries: Sequence[Entry]) -> bytes:
+    """Return the notebook as a student would have saved it, with no hidden test."""
+    notebook = marked_notebook(script, entries, {})
+    for cell, entry in zip(notebook["cells"], entries, strict=True):
+        if entry.step is not None and script.steps[entry.step].role in ("locked", "test"):
+            cell["source"] = script.steps[entry.step].released
+    return json.dumps(notebook, indent=1).encode()
