@@ -114,10 +114,11 @@ def _laid_out(
     files = {name: text_of(Path(path).read_bytes()) for name, path in paths.items()}
     # A test may read the notebook itself, whatever the student called it.
     saved = [(x, model_entries(x)) for x in plan.scripts] if bench.is_model else [(script, entries)]
+    taken = {name.partition("/")[0] for name in files}
     return {
         f"{x.name}.ipynb": text_of(_as_saved(x, cells))
         for x, cells in saved
-        if f"{x.name}.ipynb" not in files
+        if f"{x.name}.ipynb" not in taken
     } | files
 
 

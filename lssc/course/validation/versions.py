@@ -54,15 +54,14 @@ def versions_of(course: Course, path: Path, source: NotebookNode) -> Versions:
     converter = GenerateAssignment(coursedir=course.layout, config=course.config)
     kinds = [import_item(x) if isinstance(x, str) else x for x in converter.preprocessors]
     resources = {"metadata": {"path": str(path.parent)}, "nbgrader": {}}
+    if kinds.count(stages.CheckCellMetadata) > 1:  # it is slow, and the last finds all
+        kinds.remove(stages.CheckCellMetadata)
     notebook = deepcopy(source)
     places = _places(path.name, notebook, source)
     model = blank = notebook
     for kind in kinds:
         stage = kind(config=course.config, log=_QUIET)
         if isinstance(stage, stages.SaveCells) or not stage.enabled:
-            continue
-        # It is slow, and the source's own cells have been checked by now.
-        if isinstance(stage, stages.CheckCellMetadata) and len(notebook.cells) == len(source.cells):
             continue
         if isinstance(stage, _CELL_BY_CELL):
             _require_each_cell(stage, notebook, places)

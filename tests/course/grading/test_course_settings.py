@@ -166,7 +166,7 @@ def test_a_plugin_that_fails_changes_no_score(room, capsys, penalty, words):
 def test_work_on_which_the_plugin_failed_is_not_exported(room, capsys):
     use_plugin(room, "score / 0")
     assert "ZeroDivisionError" in run(room, capsys)
-    assert "s1: not graded" in run(room, capsys, "export", "--as-is")
+    assert "Nothing of hw is graded yet" in run(room, capsys, "export", "--as-is")
 
 
 def test_a_plugin_that_cannot_be_imported_is_named(room, capsys):
