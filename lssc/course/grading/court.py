@@ -1,7 +1,6 @@
 """The executor: it hands each submission to a judge, and starts another when one is lost."""
 
 import os
-import sys
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
@@ -121,8 +120,6 @@ class Court:
             finally:
                 free.put(seat)
 
-        # A judge would otherwise stand idle while its thread waits for the caller's.
-        sys.setswitchinterval(0.0002)
         waiting, pool = iter(jobs), ThreadPoolExecutor(workers)
         running: set[Future[tuple[Key, list[Judged]]]] = set()
         try:
