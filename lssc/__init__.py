@@ -3,46 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lssc.algebra.symbols import k, s, t, z
 from lssc.errors import LsscError
-from lssc.models.equations import Equation
-from lssc.models.graph import FlowGraph
-from lssc.models.recursions import Recursion
-from lssc.models.state_space import StateSpace
-from lssc.models.transfer import TransferFunction
-from lssc.theory.building import equation, flow_graph, ss, tf, zpk
-from lssc.theory.connection import dual, feedback, parallel, series
-from lssc.theory.coordinates import similarity, transform
-from lssc.theory.discretizing import discretize
-from lssc.theory.eigenstructure import diagonalize, eigenvalues, eigenvectors, jordan
-from lssc.theory.fraction_sums import partial_fractions
-from lssc.theory.initial_states import initial_state
-from lssc.theory.intersample import between_samples
-from lssc.theory.iteration import iterate
-from lssc.theory.limit_theorems import final_value, initial_value
-from lssc.theory.masons_rule import mason
-from lssc.theory.nonlinear import euler_recursion, recursion
-from lssc.theory.poles_and_zeros import dc_gain, poles, time_constants, zeros
-from lssc.theory.realizing import minimal, realize
-from lssc.theory.recovery import transfer_function
-from lssc.theory.responses import response
-from lssc.theory.simulation import simulate
-from lssc.theory.solving import solve
-from lssc.theory.stable_region import stability
-from lssc.theory.structure import (
-    adjugate,
-    characteristic_polynomial,
-    controllability,
-    observability,
-    resolvent,
-)
-from lssc.theory.transforms import (
-    inverse_laplace_transform,
-    inverse_z_transform,
-    laplace_transform,
-    z_transform,
-)
-from lssc.theory.transition import cayley_hamilton, transition_matrix
 
 if TYPE_CHECKING:
     from lssc import check, explorers, plants, problems
@@ -50,9 +11,10 @@ if TYPE_CHECKING:
     from lssc.display.diagrams import diagram
     from lssc.display.plots import plot
     from lssc.display.sliders import explore
+    from lssc.library import *  # noqa: F403
     from lssc.problems.practising import practice
 
-# These are loaded at their first use, which keeps `import lssc` as quick as NumPy and SymPy allow.
+# Each is loaded at its first use, so that a command does not wait for what it has no need of.
 _PACKAGES = ("check", "explorers", "plants", "problems")
 _FUNCTIONS = {
     "diagram": "lssc.display.diagrams",
@@ -137,6 +99,10 @@ def __getattr__(name: str) -> Any:
         return import_module(f"lssc.{name}")
     if name in _FUNCTIONS:
         return getattr(import_module(_FUNCTIONS[name]), name)
+    if name in __all__:
+        library = vars(import_module("lssc.library"))
+        globals().update({x: library[x] for x in __all__ if x in library})
+        return library[name]
     raise AttributeError(f"module 'lssc' has no attribute {name!r}")
 
 

@@ -1,10 +1,22 @@
 import ast
+import subprocess
+import sys
 from pathlib import Path
 
 import lssc
 
 ROOT = Path(lssc.__file__).parent
-LAYERS = ["errors", "algebra", "models", "theory", "plants", "display", "explorers", "check"]
+LAYERS = [
+    "errors",
+    "algebra",
+    "models",
+    "theory",
+    "library",
+    "plants",
+    "display",
+    "explorers",
+    "check",
+]
 LAYERS += ["problems", "course", "cli"]
 SOURCES = {path: ast.parse(path.read_text("utf-8")) for path in ROOT.rglob("*.py")}
 
@@ -36,3 +48,9 @@ def test_text_is_never_evaluated():
     for path, tree in SOURCES.items():
         calls = (node.func for node in ast.walk(tree) if isinstance(node, ast.Call))
         assert not banned & {getattr(f, "id", getattr(f, "attr", None)) for f in calls}, path
+
+
+def test_the_process_that_keeps_the_gradebook_does_not_wait_for_sympy():
+    code = "import sys, lssc.cli.grading, lssc.course.grading.classes; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "nbgrader" in loaded and "sympy" not in loaded

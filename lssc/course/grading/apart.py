@@ -27,10 +27,10 @@ from lssc.course.isolation import limits
 from lssc.course.isolation.calls import EQUALS_ANYTHING
 from lssc.course.isolation.guards import Guards
 from lssc.course.isolation.namespace import Namespace
-from lssc.course.isolation.outputs import Outputs, as_score
+from lssc.course.isolation.outputs import Outputs
 from lssc.course.isolation.remote import MISSING, Unsendable
 from lssc.course.isolation.session import Session, Stopped
-from lssc.course.isolation.values import Packer, packed_if_data
+from lssc.course.isolation.values import Packer, as_score, packed_if_data
 from lssc.course.shell import Shell
 
 _FINDS_ANY_NAME = {"dir", "eval", "exec", "globals", "locals", "vars", "__main__"}

@@ -20,7 +20,8 @@ from lssc.course.grading.scoring import complaints, score_of
 from lssc.course.isolation import limits
 from lssc.course.isolation.outputs import Outputs
 from lssc.course.isolation.session import Session, Stopped
-from lssc.course.isolation.values import Packer, text_of
+from lssc.course.isolation.values import Packer
+from lssc.course.isolation.wire import text_of
 from lssc.course.syntax import tree_of
 
 

@@ -23,6 +23,8 @@ from lssc.course.isolation.wire import Broken
 
 Key = TypeVar("Key")
 
+_AHEAD = 8
+"""How many submissions are under way for each worker, so that none waits for the caller."""
 _GRACE_SECONDS = 5
 _START_SECONDS = 300
 
@@ -124,7 +126,7 @@ class Court:
         running: set[Future[tuple[Key, list[Judged]]]] = set()
         try:
             while running := running | {
-                pool.submit(judge, *job) for job in islice(waiting, 2 * workers - len(running))
+                pool.submit(judge, *job) for job in islice(waiting, _AHEAD * workers - len(running))
             }:
                 done, running = wait(running, return_when=FIRST_COMPLETED)
                 yield from (future.result() for future in done)

@@ -16,7 +16,7 @@ from lssc.course.isolation.launching import Launcher
 from lssc.course.isolation.limits import Limits
 from lssc.course.isolation.outputs import Outputs
 from lssc.course.isolation.session import CannotStart, Session, Stopped, start_child
-from lssc.course.isolation.values import text_of
+from lssc.course.isolation.wire import text_of
 
 
 class Runs:

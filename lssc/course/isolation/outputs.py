@@ -1,14 +1,10 @@
 """A cell's outputs in the notebook format, limited in size and with nothing that could run."""
 
-import numbers
 import re
 from typing import Any
 
-import numpy as np
-from sympy import S
-
 from lssc.course.isolation import limits
-from lssc.course.isolation.values import text_of
+from lssc.course.isolation.wire import text_of
 
 PICTURES = ("image/png", "image/jpeg", "image/gif")
 SAFE_TYPES = ("text/plain", *PICTURES)
@@ -22,15 +18,6 @@ def is_picture(content: Any) -> bool:
     """Say whether this is base 64, and small enough to keep."""
     small = isinstance(content, str) and len(content) <= limits.LARGEST_PICTURE * 4 // 3
     return small and bool(re.fullmatch(r"[A-Za-z0-9+/\n]*={0,2}\n?", content))
-
-
-def as_score(value: Any) -> float | bool | None:
-    """Return a cell's last value as a number or a truth value, or None if it is neither."""
-    if isinstance(value, np.ndarray) and value.dtype == bool:
-        value = value.all()
-    if isinstance(value, bool | np.bool_) or value is S.false:
-        return bool(value)
-    return float(value) if isinstance(value, numbers.Real) else None
 
 
 class Outputs:

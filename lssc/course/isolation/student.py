@@ -21,9 +21,9 @@ import numpy as np
 from lssc.course.isolation import limits
 from lssc.course.isolation.bubblewrap import FONT_LISTS
 from lssc.course.isolation.exports import Exports, described
-from lssc.course.isolation.outputs import SAFE_TYPES, as_score
-from lssc.course.isolation.values import Packer, Uncrossable, Unpacker, text_of
-from lssc.course.isolation.wire import Channel
+from lssc.course.isolation.outputs import SAFE_TYPES
+from lssc.course.isolation.values import Packer, Uncrossable, Unpacker, as_score
+from lssc.course.isolation.wire import Channel, text_of
 from lssc.course.shell import Shell
 from lssc.errors import LsscValueError
 from lssc.problems import Variant

@@ -4,6 +4,7 @@ import base64
 import builtins
 import datetime
 import math
+import numbers
 from collections import Counter, OrderedDict, defaultdict, deque
 from collections.abc import Callable, ItemsView, Iterable, KeysView, ValuesView
 from decimal import Decimal
@@ -11,10 +12,11 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from sympy import S
 
 from lssc.course.isolation import models, symbolic
 from lssc.course.isolation.calls import is_mutable
-from lssc.course.isolation.wire import LARGEST_MESSAGE
+from lssc.course.isolation.wire import LARGEST_MESSAGE, text_of
 
 _MOST_PARTS = 1_000_000
 _MOST_BYTES = LARGEST_MESSAGE // 2
@@ -29,8 +31,13 @@ class Uncrossable(Exception):
     """A value cannot be sent as data. The argument says what it is."""
 
 
-def text_of(data: bytes) -> str:
-    return base64.b64encode(data).decode("ascii")
+def as_score(value: Any) -> float | bool | None:
+    """Return a cell's last value as a number or a truth value, or None if it is neither."""
+    if isinstance(value, np.ndarray) and value.dtype == bool:
+        value = value.all()
+    if isinstance(value, bool | np.bool_) or value is S.false:
+        return bool(value)
+    return float(value) if isinstance(value, numbers.Real) else None
 
 
 def _refuse(value: Any) -> Any:

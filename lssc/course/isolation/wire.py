@@ -1,5 +1,6 @@
 """Messages between two processes: JSON lists, each preceded by its length."""
 
+import base64
 import json
 import threading
 from io import BufferedIOBase
@@ -38,6 +39,10 @@ class Channel:
         if not (isinstance(message, list) and message and isinstance(message[0], str)):
             raise Broken
         return message
+
+
+def text_of(data: bytes) -> str:
+    return base64.b64encode(data).decode("ascii")
 
 
 def framed(*message: Any) -> bytes:

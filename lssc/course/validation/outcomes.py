@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from lssc.course.grading.scoring import complaints, score_of
-from lssc.course.isolation.outputs import Outputs, as_score
+from lssc.course.isolation.outputs import Outputs
+from lssc.course.isolation.values import as_score
 
 
 @dataclass(frozen=True)
