@@ -208,7 +208,12 @@ class Comparison:
 
     def is_far(self, digits: int) -> bool:
         """Say whether the error is more than all the roundings together could cause."""
-        return bool((self.error > 2 * 10.0 ** (1 - digits) * self.own + self.noise).any())
+        last, A = 10.0 ** (1 - digits), self.answer[0]
+        beyond = self.error > 2 * last * self.own + self.noise
+        # The bound is of first order. It is void at a point to which rounding could move a pole.
+        growth = np.abs(np.linalg.eigvals(np.abs(_resolvents(A, self.at)) @ np.abs(A)))
+        holds = last * growth.max(axis=1, initial=0.0) < 0.5
+        return bool(beyond.reshape(len(holds), -1)[holds].any())
 
     def is_rounded(self, written: Array, digits: int, fixed: Array) -> bool | None:
         """Say whether the answer is a rounded realization; None if its basis is too touchy to tell.

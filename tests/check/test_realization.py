@@ -261,3 +261,11 @@ def test_a_diagonal_form_computed_in_floating_point_is_right():
     assert lssc.check.jordan((J, P), A)
     J[0, 1] = 1e-3
     assert not lssc.check.jordan((J, P), A)
+
+
+def test_rounding_may_scatter_clustered_poles():
+    G = lssc.tf("(z^3 + 2z^2 + 4z + 9)/((z + 2/5)(z + 7/10)(z + 9/10)^2)")
+    A = "[-10.64 0.9633 0.6804 24.41; -81.5 6.743 4.763 170.9; "
+    A += "-0.6667 0.04762 0 2; -0.3333 0.04762 0 1]"
+    assert realization((A, [-1, -7, 0, 0], [5, -0.8571, 27, -6], 0), G).correct
+    assert not realization((A, [-1, -7, 0, 0], [5, -0.8571, 28, -6], 0), G).correct
