@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from lssc.display.plots import plot
     from lssc.display.sliders import explore
     from lssc.library import *  # noqa: F403
-    from lssc.problems.practising import practice
+    from lssc.problems.practice import practice
 
 # Each is loaded at its first use, so that a command does not wait for what it has no need of.
 _PACKAGES = ("check", "explorers", "plants", "problems")
@@ -21,7 +21,7 @@ _FUNCTIONS = {
     "explain": "lssc.display.derivations",
     "explore": "lssc.display.sliders",
     "plot": "lssc.display.plots",
-    "practice": "lssc.problems.practising",
+    "practice": "lssc.problems.practice",
 }
 
 __all__ = [

@@ -6,20 +6,20 @@ import numpy as np
 from sympy import Add, Float, ImmutableMatrix, Number, Rational, exp
 
 from lssc.algebra.decimals import as_complex
-from lssc.algebra.printing import to_latex
-from lssc.algebra.symbols import t
+from lssc.algebra.text.printing import to_latex
+from lssc.algebra.text.symbols import t
 from lssc.display.plots import plot
 from lssc.display.plots.kinds import METHODS
 from lssc.display.plots.planes import draw_plane, mark
 from lssc.display.plots.style import GREY, finish, pen, short
 from lssc.display.sliders import Explorer, explore
-from lssc.theory.building import ss, zpk
-from lssc.theory.coordinates import transform
-from lssc.theory.discretizing import discretize
-from lssc.theory.eigenstructure import eigenvalues
-from lssc.theory.realizing import realize
-from lssc.theory.recovery import transfer_function
-from lssc.theory.responses import response
+from lssc.theory.coordinates.change_of_state import transform
+from lssc.theory.coordinates.eigenstructure import eigenvalues
+from lssc.theory.discretization.discretizing import discretize
+from lssc.theory.realization.constructors import ss, zpk
+from lssc.theory.realization.realizing import realize
+from lssc.theory.realization.recovery import transfer_function
+from lssc.theory.responses.closed_forms import response
 
 __all__ = [
     "change_of_state",

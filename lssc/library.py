@@ -2,42 +2,42 @@
 
 # ruff: noqa: F401
 
-from lssc.algebra.symbols import k, s, t, z
+from lssc.algebra.text.symbols import k, s, t, z
 from lssc.models.equations import Equation
 from lssc.models.graph import FlowGraph
 from lssc.models.recursions import Recursion
 from lssc.models.state_space import StateSpace
 from lssc.models.transfer import TransferFunction
-from lssc.theory.building import equation, flow_graph, ss, tf, zpk
-from lssc.theory.connection import dual, feedback, parallel, series
-from lssc.theory.coordinates import similarity, transform
-from lssc.theory.discretizing import discretize
-from lssc.theory.eigenstructure import diagonalize, eigenvalues, eigenvectors, jordan
-from lssc.theory.fraction_sums import partial_fractions
-from lssc.theory.initial_states import initial_state
-from lssc.theory.intersample import between_samples
-from lssc.theory.iteration import iterate
-from lssc.theory.limit_theorems import final_value, initial_value
-from lssc.theory.masons_rule import mason
-from lssc.theory.nonlinear import euler_recursion, recursion
-from lssc.theory.poles_and_zeros import dc_gain, poles, time_constants, zeros
-from lssc.theory.realizing import minimal, realize
-from lssc.theory.recovery import transfer_function
-from lssc.theory.responses import response
-from lssc.theory.simulation import simulate
-from lssc.theory.solving import solve
-from lssc.theory.stable_region import stability
-from lssc.theory.structure import (
+from lssc.theory.coordinates.change_of_state import similarity, transform
+from lssc.theory.coordinates.eigenstructure import diagonalize, eigenvalues, eigenvectors, jordan
+from lssc.theory.discretization.discretizing import discretize
+from lssc.theory.discretization.intersample import between_samples
+from lssc.theory.discretization.nonlinear import euler_recursion, recursion
+from lssc.theory.realization.connection import dual, feedback, parallel, series
+from lssc.theory.realization.constructors import equation, flow_graph, ss, tf, zpk
+from lssc.theory.realization.masons_rule import mason
+from lssc.theory.realization.realizing import minimal, realize
+from lssc.theory.realization.recovery import transfer_function
+from lssc.theory.responses.closed_forms import response
+from lssc.theory.responses.initial_states import initial_state
+from lssc.theory.responses.iteration import iterate
+from lssc.theory.responses.simulation import simulate
+from lssc.theory.responses.solving import solve
+from lssc.theory.responses.transition import cayley_hamilton, transition_matrix
+from lssc.theory.structure.matrix_properties import (
     adjugate,
     characteristic_polynomial,
     controllability,
     observability,
     resolvent,
 )
-from lssc.theory.transforms import (
+from lssc.theory.structure.poles_and_zeros import dc_gain, poles, time_constants, zeros
+from lssc.theory.structure.stability import stability
+from lssc.theory.transforms.laplace_and_z import (
     inverse_laplace_transform,
     inverse_z_transform,
     laplace_transform,
     z_transform,
 )
-from lssc.theory.transition import cayley_hamilton, transition_matrix
+from lssc.theory.transforms.limit_theorems import final_value, initial_value
+from lssc.theory.transforms.partial_fractions import partial_fractions

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from sympy import eye, zeros
 
 from lssc.models.state_space import StateSpace
-from lssc.theory.building import tf
-from lssc.theory.realizing import realize
+from lssc.theory.realization.constructors import tf
+from lssc.theory.realization.realizing import realize
 
 __all__ = [
     "Plant",

@@ -17,7 +17,7 @@ from pathlib import Path
 
 import pytest
 
-from lssc.course.book.printing import QUIET_FLAGS
+from lssc.publishing.printing import QUIET_FLAGS
 
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")
 

@@ -9,7 +9,7 @@ from rich.console import Console
 
 from lssc.cli import main
 from lssc.cli.demo import score_table
-from lssc.course.composing import new_assignment
+from lssc.course.authoring.composing import new_assignment
 from lssc.course.folders import open_course
 from lssc.course.grading.records import Mark, Record
 from lssc.problems import catalogue

@@ -7,7 +7,7 @@ import pytest
 
 import lssc
 from lssc.algebra import limits
-from lssc.display.derivations.lecturers import LECTURERS
+from lssc.display.derivations.registry import EXPLAINERS
 
 MANUAL = Path(__file__).parents[1] / "book" / "manual"
 
@@ -36,7 +36,7 @@ def test_the_operations_without_working_are_the_ones_named():
     table = page("library").split("## Functions")[1].split("A function that")[0]
     rows = [row for row in table.splitlines() if not row.startswith("| Building")]
     names = set(re.findall(r"`(\w+)`", "".join(rows)))
-    unexplained = {name for name in names if getattr(lssc, name) not in LECTURERS}
+    unexplained = {name for name in names if getattr(lssc, name) not in EXPLAINERS}
     assert unexplained == {"simulate", "iterate", "between_samples"}
 
 

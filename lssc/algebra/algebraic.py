@@ -11,10 +11,11 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-from sympy import AtomicExpr, Expr, Float, S, sqrt
+from sympy import Expr, Float, S, sqrt
 
-from lssc.algebra.balls import Ball
-from lssc.algebra.isolation import isolate
+from lssc.algebra.intervals import Ball
+from lssc.algebra.root_isolation import isolate
+from lssc.algebra.text.printing import ShownAsDecimal
 
 Integers = tuple[int, ...]
 _TIDY_BITS = 24
@@ -51,7 +52,7 @@ def _evaluate(key: tuple[Any, ...], bits: int) -> Ball:
     return value if part in ("real", "imag") else getattr(value, part)()
 
 
-class RootValue(AtomicExpr):
+class RootValue(ShownAsDecimal):
     """A positive number: one part of q(θ), for a rational polynomial q and a root θ."""
 
     __slots__ = ("key", "value")

@@ -6,10 +6,10 @@ from typing import Any
 
 from sympy import Add, DiracDelta, Expr, KroneckerDelta, Mul, S, cos, exp, sin
 
-from lssc.algebra.expansion import Denominator, Expansion, Pole
+from lssc.algebra.partial_fractions import Denominator, Expansion, Pole
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.roots import Root
-from lssc.algebra.symbols import k, t
+from lssc.algebra.text.symbols import k, t
 
 
 @cache

@@ -9,10 +9,10 @@ from typing import Any
 from mpmath import libmp
 from sympy import Expr, Float, I, ImmutableMatrix, Pow, Rational, pi, sstr
 
-from lssc.algebra.balls import BITS, enclose
-from lssc.algebra.powers import showing_poles
-from lssc.algebra.printing import to_latex, with_decimals
-from lssc.algebra.symbols import k, t
+from lssc.algebra.intervals import BITS, enclose
+from lssc.algebra.text.powers import showing_poles
+from lssc.algebra.text.printing import to_latex, with_decimals
+from lssc.algebra.text.symbols import k, t
 
 _LONG = 10**13
 _AWKWARD = 1000

@@ -10,10 +10,10 @@ import numpy as np
 from sympy import Expr, Float, I, ImmutableMatrix, Integer, MatrixBase, Poly, Rational, S, Symbol
 
 from lssc.algebra.decimals import DecimalMatrix
-from lssc.algebra.parsing import parse
-from lssc.algebra.printing import to_text
-from lssc.algebra.symbols import by_name
 from lssc.algebra.text.matrices import matrix_cells
+from lssc.algebra.text.parser import parse
+from lssc.algebra.text.printing import to_text
+from lssc.algebra.text.symbols import by_name
 from lssc.errors import LsscTypeError, LsscValueError
 
 _NOT_FINITE = (S.NaN, S.Infinity, S.NegativeInfinity, S.ComplexInfinity)

@@ -14,11 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from sympy import QQ, Expr, Float, I, ImmutableMatrix, Rational, S
-from sympy.polys.euclidtools import dup_gcd
-from sympy.polys.factortools import dup_factor_list
 
-from lssc.algebra.balls import Ball, enclose
-from lssc.algebra.polynomial import Polynomial, euclid
+from lssc.algebra.intervals import Ball, enclose
 
 Array = NDArray[Any]
 
@@ -44,13 +41,6 @@ class Field(ABC):
     def ball(self, element: Any) -> Ball:
         """Enclose an element that has no symbols."""
         return enclose(self.expression(element))
-
-    def gcd(self, a: Polynomial, b: Polynomial) -> Polynomial:
-        return euclid(a, b)
-
-    def split(self, polynomial: Polynomial) -> list[Polynomial]:
-        """Return monic polynomials, as small as can be found, that between them hold each root."""
-        return [(polynomial // polynomial.gcd(polynomial.derivative())).monic()]
 
     def square_root(self, element: Any) -> tuple[Expr, Expr]:
         """Return (a, b), with a²b equal to the element and b free of squares that can be found."""
@@ -103,13 +93,6 @@ class Rationals(Field):
 
     def ball(self, element: Any) -> Ball:
         return Ball.of(element)
-
-    def gcd(self, a: Polynomial, b: Polynomial) -> Polynomial:
-        return a.like(dup_gcd(list(a.coefficients), list(b.coefficients), QQ)).monic()
-
-    def split(self, polynomial: Polynomial) -> list[Polynomial]:
-        _, factors = dup_factor_list(list(polynomial.coefficients), QQ)
-        return [polynomial.like(factor).monic() for factor, _ in factors]
 
     def product(self, a: Array, b: Array) -> Array:
         # Integers multiply without the greatest common divisor that each fraction would take.

@@ -6,7 +6,7 @@ from sympy import CRootOf, Expr, Float, I, ImmutableMatrix
 
 from lssc.algebra.algebraic import RootValue
 from lssc.algebra.field import Array, Field, Intervals, Rationals
-from lssc.algebra.formulas import Formulas
+from lssc.algebra.formula_field import Formulas
 
 
 def field_for(values: Iterable[Expr], decimal: bool = False, *, formal: bool = False) -> Field:

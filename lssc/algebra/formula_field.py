@@ -14,11 +14,11 @@ from sympy.core.function import AppliedUndef
 from sympy.polys.rings import PolyElement, PolyRing
 
 from lssc.algebra import limits
-from lssc.algebra.balls import Ball, enclose
 from lssc.algebra.field import Field, Intervals
-from lssc.algebra.generators import Generators
-from lssc.algebra.polynomial import Polynomial, euclid
-from lssc.algebra.symbols import symbols_of
+from lssc.algebra.field_generators import Generators
+from lssc.algebra.intervals import Ball, enclose
+from lssc.algebra.polynomial import Polynomial, euclid, factors_over, gcd_over
+from lssc.algebra.text.symbols import symbols_of
 from lssc.errors import LsscValueError
 
 _DENSE_TERMS = 60_000
@@ -285,7 +285,7 @@ class Formulas(Field):
         pieces = []
         for joined, _ in self._factors(self._joined(polynomial)):
             if joined.degree(0) > 0:
-                (piece,) = super().split(self._parted(joined))
+                piece = self._parted(joined).squarefree()
                 pieces += self._split_by_norm(piece) if piece.degree > 1 else [piece]
         return pieces
 
@@ -348,3 +348,7 @@ class Formulas(Field):
             outside *= plain**power
             inside.append(self._sum(odd, radical**2 * rest / abs(rest)))
         return outside, inside[0] / inside[1]
+
+
+gcd_over.register(Formulas, Formulas.gcd)
+factors_over.register(Formulas, Formulas.split)

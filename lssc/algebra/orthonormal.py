@@ -11,8 +11,8 @@ from typing import Any
 import mpmath
 from sympy import Expr
 
-from lssc.algebra.balls import BITS, enclose
 from lssc.algebra.field import Array, Field, as_array
+from lssc.algebra.intervals import BITS, enclose
 from lssc.algebra.polynomial import Polynomial
 
 _MP = mpmath.MPContext()

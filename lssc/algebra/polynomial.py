@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import singledispatch
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from sympy import Add, Expr
+from sympy import QQ, Add, Expr
+from sympy.polys.euclidtools import dup_gcd
+from sympy.polys.factortools import dup_factor_list
 
-if TYPE_CHECKING:
-    from lssc.algebra.field import Field
+from lssc.algebra.field import Field, Rationals
 
 
 class Polynomial:
@@ -121,7 +123,11 @@ class Polynomial:
             return (self or other).monic()
         if not self.degree or not other.degree:
             return self.like([1])
-        return self.field.gcd(self, other)
+        return gcd_over(self.field, self, other)
+
+    def squarefree(self) -> Polynomial:
+        """Return the monic polynomial that has each root once."""
+        return (self // self.gcd(self.derivative())).monic()
 
     def lcm(self, other: Polynomial) -> Polynomial:
         """Return the least common multiple, which is self itself when other divides it."""
@@ -145,3 +151,26 @@ def euclid(a: Polynomial, b: Polynomial) -> Polynomial:
     while b:
         a, b = b, (a % b).monic()
     return a.monic()
+
+
+@singledispatch
+def gcd_over(field: Field, a: Polynomial, b: Polynomial) -> Polynomial:
+    """Return the monic greatest common divisor. A field may register a quicker way."""
+    return euclid(a, b)
+
+
+@singledispatch
+def factors_over(field: Field, polynomial: Polynomial) -> list[Polynomial]:
+    """Return monic polynomials, as small as can be found, that between them hold each root."""
+    return [polynomial.squarefree()]
+
+
+@gcd_over.register(Rationals)
+def _rational_gcd(field: Field, a: Polynomial, b: Polynomial) -> Polynomial:
+    return a.like(dup_gcd(list(a.coefficients), list(b.coefficients), QQ)).monic()
+
+
+@factors_over.register(Rationals)
+def _rational_factors(field: Field, polynomial: Polynomial) -> list[Polynomial]:
+    _, factors = dup_factor_list(list(polynomial.coefficients), QQ)
+    return [polynomial.like(factor).monic() for factor, _ in factors]

@@ -11,7 +11,7 @@ from sympy import Expr, Symbol
 from lssc.algebra import limits
 from lssc.algebra.field import Field
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.printing import to_text
+from lssc.algebra.text.printing import to_text
 from lssc.errors import LsscValueError
 
 

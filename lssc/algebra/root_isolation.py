@@ -8,7 +8,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from lssc.algebra.balls import ZERO, Ball, around, precision_lost
+from lssc.algebra.intervals import ZERO, Ball, around, precision_lost
 
 
 @cache

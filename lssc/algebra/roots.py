@@ -30,14 +30,14 @@ from sympy import (
 
 from lssc.algebra import limits
 from lssc.algebra.algebraic import root_balls, root_value, working_bits
-from lssc.algebra.balls import Ball, enclose
-from lssc.algebra.extension import Extension, Remainder
 from lssc.algebra.field import Array, Field, Intervals, Rationals, as_array
-from lssc.algebra.fields import tidy
-from lssc.algebra.isolation import compare, isolate
-from lssc.algebra.polynomial import Polynomial, from_coefficients
-from lssc.algebra.printing import to_text
-from lssc.algebra.symbols import assume_positive, listed, s, symbols_of
+from lssc.algebra.field_choice import tidy
+from lssc.algebra.field_extension import Extension, Remainder
+from lssc.algebra.intervals import Ball, enclose
+from lssc.algebra.polynomial import Polynomial, factors_over, from_coefficients
+from lssc.algebra.root_isolation import compare, isolate
+from lssc.algebra.text.printing import to_text
+from lssc.algebra.text.symbols import assume_positive, listed, s, symbols_of
 from lssc.errors import LsscValueError
 
 
@@ -353,7 +353,7 @@ def _roots_of_factor(factor: Polynomial) -> list[Root]:
 
 def factors_of(*polynomials: Polynomial) -> list[tuple[Polynomial, int]]:
     """Factor a product into coprime pieces, each with its multiplicity."""
-    pending = [piece for p in polynomials if p.degree > 0 for piece in p.field.split(p)]
+    pending = [piece for p in polynomials if p.degree > 0 for piece in factors_over(p.field, p)]
     return _counted(pending, polynomials)
 
 

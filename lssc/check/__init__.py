@@ -4,17 +4,26 @@ A check never raises on a bad answer, which gets a verdict with a hint. It alway
 problem.
 """
 
-from lssc.check.bases import similarity, transform
 from lssc.check.combining import follow_through, parts
-from lssc.check.discretizations import discretization
-from lssc.check.eigenbases import eigenvectors
-from lssc.check.jordan_forms import jordan
-from lssc.check.motions import initial_state, response, solve, transition_matrix
-from lssc.check.properties import controllability, observability, stability
-from lssc.check.realizations import realization
-from lssc.check.spectra import eigenvalues, poles, zeros
-from lssc.check.transfers import dc_gain, partial_fractions, transfer_function
-from lssc.check.transforms import (
+from lssc.check.topics.coordinates.change_of_state import similarity, transform
+from lssc.check.topics.coordinates.eigenvectors import eigenvectors
+from lssc.check.topics.coordinates.jordan_forms import jordan
+from lssc.check.topics.discretization.discretizing import discretization
+from lssc.check.topics.realization.realizing import realization
+from lssc.check.topics.realization.recovery import dc_gain, partial_fractions, transfer_function
+from lssc.check.topics.responses.closed_forms import (
+    initial_state,
+    response,
+    solve,
+    transition_matrix,
+)
+from lssc.check.topics.structure.poles_and_zeros import eigenvalues, poles, zeros
+from lssc.check.topics.structure.stability_and_ranks import (
+    controllability,
+    observability,
+    stability,
+)
+from lssc.check.topics.transforms.laplace_and_z import (
     final_value,
     inverse_laplace_transform,
     inverse_z_transform,

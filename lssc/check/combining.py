@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from lssc.check.answers import quiet
-from lssc.check.substance import is_as_substantial, is_equivalent, meanings
-from lssc.check.tasks import posed_tasks
+from lssc.check.follow_through_rule import is_as_substantial, is_equivalent, meanings
+from lssc.check.reading.answers import quiet
+from lssc.check.task import posed_tasks
 from lssc.check.verdict import Verdict
 from lssc.errors import LsscTypeError, LsscValueError
 

@@ -5,18 +5,18 @@ from typing import Any
 
 from sympy import Eq, Expr, ImmutableMatrix, Symbol
 
-from lssc.algebra.reading import nested
-from lssc.algebra.symbols import k, symbols_of, t
-from lssc.algebra.text.readings import readings
-from lssc.check.answers import FAILURES, Rejected, as_system, quiet, read_matrices
-from lssc.check.bounds import require_small
-from lssc.check.realizations import realization
-from lssc.check.tables import Table
+from lssc.algebra.exact_input import nested
+from lssc.algebra.text.ambiguity import readings
+from lssc.algebra.text.symbols import k, symbols_of, t
+from lssc.check.reading.answers import FAILURES, Rejected, as_system, quiet, read_matrices
+from lssc.check.reading.size_limits import require_small
+from lssc.check.table_task import Table
+from lssc.check.topics.realization.realizing import realization
 from lssc.check.values import task_for
 from lssc.errors import LsscError
 from lssc.models.importing import imported
 from lssc.models.state_space import StateSpace, entries, exact
-from lssc.theory.reduction import minimal_state_space
+from lssc.theory.realization.reduction import minimal_state_space
 
 
 def _matrix_counts(matrix: ImmutableMatrix) -> list[int]:

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from lssc.algebra.text.readings import Reading
-from lssc.check.answers import Rejected, quiet
-from lssc.check.tasks import Task, posed_tasks
-from lssc.check.typeset import Shown
+from lssc.algebra.text.ambiguity import Reading
+from lssc.check.reading.answers import Rejected, quiet
+from lssc.check.reading.typesetting import Shown
+from lssc.check.task import Task, posed_tasks
 from lssc.check.verdict import Verdict
 from lssc.errors import LsscTypeError
 

@@ -7,8 +7,9 @@ from typing import Any
 
 from sympy import ImmutableMatrix
 
-from lssc.algebra.text.readings import readings
-from lssc.check.answers import (
+from lssc.algebra.text.ambiguity import readings
+from lssc.check.comparing.equivalence import Target
+from lssc.check.reading.answers import (
     Rejected,
     as_system,
     read_cells,
@@ -17,10 +18,9 @@ from lssc.check.answers import (
     require_time_base,
     unreadable_pieces,
 )
-from lssc.check.equivalence import Target
-from lssc.check.tables import Table
-from lssc.check.tasks import Completion, Task
-from lssc.check.typeset import Shown
+from lssc.check.reading.typesetting import Shown
+from lssc.check.table_task import Table
+from lssc.check.task import Completion, Task
 from lssc.check.verdict import Verdict, wrong
 from lssc.errors import LsscError
 from lssc.models.state_space import StateSpace, exact

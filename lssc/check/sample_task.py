@@ -7,17 +7,17 @@ import numpy as np
 from sympy import Expr, ImmutableMatrix, Symbol
 
 from lssc.algebra import limits
-from lssc.algebra.reading import Reader
-from lssc.algebra.symbols import k
-from lssc.check.answers import rejected
-from lssc.check.constants import Constants, whole
-from lssc.check.formulas import Entry, Sample, SignalEntry
-from lssc.check.near import Near
+from lssc.algebra.exact_input import Reader
+from lssc.algebra.text.symbols import k
+from lssc.check.comparing.error_bounds import Near
+from lssc.check.comparing.formulas import Entry, Sample, SignalEntry
+from lssc.check.reading.answers import rejected
+from lssc.check.reading.constants import Constants, whole
 from lssc.check.slips import Slip
-from lssc.check.tables import Table, sized
+from lssc.check.table_task import Table, sized
 from lssc.errors import LsscValueError
 from lssc.models.time_base import exact_period
-from lssc.theory.simulation import Run
+from lssc.theory.responses.simulation import Run
 
 MOST_SAMPLES = 5000
 _SIMULATED = 1e-11

@@ -7,11 +7,18 @@ from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from lssc.algebra.text.readings import Reading, readings
-from lssc.check.answers import FAILURES, Rejected, students_part
-from lssc.check.precision import BY_HAND, DIGITS, NEARLY, decimal_figures, leeway, with_leeway
+from lssc.algebra.text.ambiguity import Reading, readings
+from lssc.check.comparing.precision import (
+    BY_HAND,
+    DIGITS,
+    NEARLY,
+    decimal_figures,
+    leeway,
+    with_leeway,
+)
+from lssc.check.reading.answers import FAILURES, Rejected, students_part
+from lssc.check.reading.typesetting import Shown
 from lssc.check.slips import Slip, Slips
-from lssc.check.typeset import Shown
 from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
 
 CLOSE = "It is close, but further off than rounding explains: keep {} significant figures."

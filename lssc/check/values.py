@@ -4,18 +4,18 @@ from typing import Any
 
 from sympy import Expr, ImmutableMatrix, S, Symbol
 
-from lssc.algebra.reading import Reader, rows_of
-from lssc.algebra.symbols import by_name, k, s, symbols_of, t, z
-from lssc.check.answers import check, is_infinite
-from lssc.check.precision import DIGITS
-from lssc.check.tables import Table
-from lssc.check.transfers import Transform
+from lssc.algebra.exact_input import Reader, rows_of
+from lssc.algebra.text.symbols import by_name, k, s, symbols_of, t, z
+from lssc.check.comparing.precision import DIGITS
+from lssc.check.reading.answers import check, is_infinite
+from lssc.check.table_task import Table
+from lssc.check.topics.realization.recovery import Transform
 from lssc.check.verdict import Verdict
 from lssc.errors import LsscError, LsscValueError
 from lssc.models.importing import imported
 from lssc.models.time_base import frequency_variable, variable_in
 from lssc.models.transfer import TransferFunction
-from lssc.theory.gates import SWITCHES
+from lssc.theory.transforms.piecewise import SWITCHES
 
 
 def _read(rows: list[list[Any]], variable: Symbol | None) -> ImmutableMatrix:

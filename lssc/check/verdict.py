@@ -7,7 +7,7 @@ import os
 import sys
 from dataclasses import dataclass, field
 
-from lssc.check.typeset import Shown, marked_answer
+from lssc.check.reading.typesetting import Shown, marked_answer
 from lssc.errors import LsscValueError
 
 

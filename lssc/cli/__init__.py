@@ -8,8 +8,8 @@ import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from lssc.course.extras import load_quickly, require_command_line, require_extra
 from lssc.errors import LsscError
+from lssc.extras import load_quickly, require_command_line, require_extra
 
 if TYPE_CHECKING:
     from typer import Typer

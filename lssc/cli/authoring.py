@@ -53,7 +53,7 @@ def new(
     course: CourseFolder = Path(),
 ) -> None:
     """Write a source notebook with questions from the catalogue."""
-    from lssc.course.composing import new_assignment
+    from lssc.course.authoring.composing import new_assignment
     from lssc.course.folders import open_course
 
     print(f"Source: {new_assignment(open_course(course), name, problems, practice=practice)}")
@@ -93,8 +93,8 @@ def release(
     no_sandbox: NoSandbox = False,
 ) -> None:
     """Validate an assignment, then generate the students' notebook."""
+    from lssc.course.authoring.releasing import write_release
     from lssc.course.folders import open_course
-    from lssc.course.releasing import write_release
 
     opened = open_course(course)
     _validate(opened, name, jobs=jobs, timeout=timeout, memory=memory, sandboxed=not no_sandbox)
@@ -107,8 +107,8 @@ def release(
 
 def _validate(course: "Course", name: str, **effort: Any) -> None:
 
-    from lssc.course.hints import printable
-    from lssc.course.validation.report import validate_assignment
+    from lssc.course.authoring.validation.validating import validate_assignment
+    from lssc.course.feedback.hints import printable
 
     started = time.monotonic()
     with progress_bar(name) as advance:

@@ -20,8 +20,8 @@ def book(
     ] = False,
 ) -> None:
     """Build the book in this folder, or else the one that comes with lssc, into _build/."""
-    from lssc.course.book import book_source, build_book
-    from lssc.course.book.printing import find_chromium, print_book
+    from lssc.publishing import book_source, build_book
+    from lssc.publishing.printing import find_chromium, print_book
 
     chromium = find_chromium() if pdf else None
     source = book_source(Path.cwd())
@@ -36,7 +36,7 @@ def book(
 
 
 def _serve(site: Path) -> None:
-    from lssc.course.book.serving import site_server
+    from lssc.publishing.serving import site_server
 
     with site_server(site) as server, suppress(KeyboardInterrupt):
         address = f"http://127.0.0.1:{server.server_port}/"

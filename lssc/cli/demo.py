@@ -22,9 +22,9 @@ def demo(
     """Take a small sample class from release to feedback, and build the book."""
     from rich.console import Console
 
-    from lssc.course.book import build_book
     from lssc.course.demo import grade_sample_class, new_run_folder
     from lssc.course.shipped import shipped_root
+    from lssc.publishing import build_book
 
     run = new_run_folder(folder).resolve()
     course = run / "course"
@@ -46,7 +46,7 @@ def score_table(records: Sequence["Record"]) -> "Table":
     from rich.table import Table
     from rich.text import Text
 
-    from lssc.course.hints import printable
+    from lssc.course.feedback.hints import printable
 
     table = Table()
     table.add_column("Student", no_wrap=True)

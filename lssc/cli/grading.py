@@ -10,11 +10,11 @@ from typer import Context, Option
 
 from lssc.cli.common import CourseFolder, Jobs, Memory, Name, Timeout, counted, progress_bar
 from lssc.cli.lms import Roster, RosterColumns, take_roster
-from lssc.course.extras import lasting
 from lssc.errors import LsscError
+from lssc.extras import lasting
 
 if TYPE_CHECKING:
-    from lssc.course.grading.classes import Summary
+    from lssc.course.grading.grade_class import Summary
 
 _MOST_LISTED = 20
 
@@ -45,8 +45,8 @@ def grade(
     memory: Memory = None,
 ) -> None:
     """Grade what is new, and write feedback sheets and a class report."""
-    from lssc.course.grading.processes import warm_processes
-    from lssc.course.hints import printable
+    from lssc.course.feedback.hints import printable
+    from lssc.course.grading.warm_processes import warm_processes
 
     started, warm = time.monotonic(), None
     # They load while nbgrader does. If they cannot start, the grader says why in its turn.
@@ -55,7 +55,7 @@ def grade(
         warm = context.with_resource(early)
     with lasting():
         from lssc.course.folders import open_course
-        from lssc.course.grading.classes import Options, grade_class
+        from lssc.course.grading.grade_class import Options, grade_class
 
     opened = open_course(course)
     take_roster(opened, roster, roster_columns)
@@ -126,7 +126,7 @@ def gradescope(
 ) -> None:
     """Write an autograder zip for Gradescope."""
     from lssc.course.folders import open_course
-    from lssc.course.gradescope.bundle import write_bundle
+    from lssc.course.lms.gradescope.bundle import write_bundle
 
     print(f"Upload to Gradescope: {write_bundle(open_course(course), name, practice=practice)}")
     print("It holds the solutions and the hidden tests, so keep it from students.")

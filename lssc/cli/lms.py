@@ -12,8 +12,8 @@ from lssc.cli.common import CourseFolder, Name, counted, progress_bar
 
 if TYPE_CHECKING:
     from lssc.course.folders import Course
+    from lssc.course.lms.downloads.uploads import Teams
     from lssc.course.lms.scores import Score
-    from lssc.course.lms.uploads import Teams
 
 Roster = Annotated[
     Path | None,
@@ -55,7 +55,7 @@ def collect(
 ) -> None:
     """Bring the students' submissions into the course."""
     from lssc.course.folders import open_course
-    from lssc.course.lms import collecting
+    from lssc.course.lms.downloads import collecting
 
     opened = open_course(course)
     opened.notebooks(name)
@@ -146,7 +146,7 @@ def _list(heading: str, students: Iterable[str]) -> None:
 
 
 def _say(*lines: str) -> None:
-    from lssc.course.hints import printable
+    from lssc.course.feedback.hints import printable
 
     for line in lines:
         print(printable(line))

@@ -9,11 +9,11 @@ from nbgrader.utils import setenv
 from lssc.course import stock
 from lssc.course.errors import CourseError
 from lssc.course.folders import open_course
-from lssc.course.grading.classes import Options, grade_class
+from lssc.course.grading.grade_class import Options, grade_class
 from lssc.course.grading.records import Record, read_record
-from lssc.course.isolation.bubblewrap import NoSandboxError
 from lssc.course.sample_class import ASSIGNMENT, submit_sample_class
 from lssc.course.shipped import copy_course
+from lssc.sandbox.bubblewrap import NoSandboxError
 
 
 def new_run_folder(parent: Path) -> Path:

@@ -5,8 +5,8 @@ from typing import Any, NoReturn
 
 from sympy import Expr, Symbol
 
-from lssc.algebra.reading import Reader
-from lssc.algebra.symbols import symbols_of
+from lssc.algebra.exact_input import Reader
+from lssc.algebra.text.symbols import symbols_of
 from lssc.errors import LsscTypeError
 from lssc.models.time_base import read_dt
 from lssc.models.typeset import Typeset

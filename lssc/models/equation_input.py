@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from sympy import Add, Eq, Expr, Function, Indexed, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
-from lssc.algebra.indices import PERIOD, relettered, require_parted
-from lssc.algebra.parsing import parse
-from lssc.algebra.reading import Reader, described
-from lssc.algebra.symbols import k, symbols_of, t
-from lssc.algebra.tokens import FUNCTIONS, normalized, unreadable
+from lssc.algebra.exact_input import Reader, described
+from lssc.algebra.text.indices import PERIOD, relettered, require_parted
+from lssc.algebra.text.parser import parse
+from lssc.algebra.text.symbols import k, symbols_of, t
+from lssc.algebra.text.tokens import FUNCTIONS, normalized, unreadable
 from lssc.errors import LsscTypeError, LsscValueError
 
 _NAME = r"[A-Za-z][A-Za-z0-9_]*|[α-ωΑ-Ω][0-9]*(?:_[A-Za-z0-9]+)?"

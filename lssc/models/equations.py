@@ -10,13 +10,13 @@ from sympy import Derivative, Dummy, Eq, Expr, Function, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from lssc.algebra import limits
-from lssc.algebra.fields import tidy
-from lssc.algebra.printing import to_latex, to_text, weighted_sum
-from lssc.algebra.reading import Reader, substituted
-from lssc.algebra.symbols import by_name, k, s, symbols_of, t, z
+from lssc.algebra.exact_input import Reader, substituted
+from lssc.algebra.field_choice import tidy
+from lssc.algebra.text.printing import to_latex, to_text, weighted_sum
+from lssc.algebra.text.symbols import by_name, k, s, symbols_of, t, z
 from lssc.errors import LsscValueError
 from lssc.models.base import Model
-from lssc.models.notation import Notation, read_sides
+from lssc.models.equation_input import Notation, read_sides
 from lssc.models.time_base import (
     exact_period,
     period_note,

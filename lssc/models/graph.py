@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from sympy import Expr
 
 from lssc.algebra.decimals import handed
-from lssc.algebra.printing import to_latex, to_text
-from lssc.algebra.reading import Reader, described
-from lssc.algebra.symbols import listed
+from lssc.algebra.exact_input import Reader, described
+from lssc.algebra.text.printing import to_latex, to_text
+from lssc.algebra.text.symbols import listed
 from lssc.errors import LsscTypeError, LsscValueError
 from lssc.models.base import Model
 from lssc.models.time_base import (

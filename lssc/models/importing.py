@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from sympy import Expr, Mul, Pow
 
-from lssc.algebra.symbols import s, z
+from lssc.algebra.text.symbols import s, z
 from lssc.errors import LsscTypeError
 from lssc.models.state_space import StateSpace
 from lssc.models.transfer import TransferFunction, from_zeros_and_poles

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 from sympy import Expr, ImmutableMatrix, Symbol
 
 from lssc.algebra.decimals import handed_matrix
-from lssc.algebra.printing import to_latex, to_text
-from lssc.algebra.reading import Reader, substituted
-from lssc.algebra.symbols import by_name, k, symbols_of
+from lssc.algebra.exact_input import Reader, substituted
+from lssc.algebra.text.printing import to_latex, to_text
+from lssc.algebra.text.symbols import by_name, k, symbols_of
 from lssc.errors import LsscValueError
 from lssc.models.base import Model
 from lssc.models.time_base import period_note

@@ -11,11 +11,11 @@ from sympy import Expr, ImmutableMatrix
 
 from lssc.algebra import limits
 from lssc.algebra.decimals import as_complex, handed_matrix, is_rounded
+from lssc.algebra.exact_input import Reader, substituted
 from lssc.algebra.field import Array, Field
-from lssc.algebra.fields import field_for, is_equal
-from lssc.algebra.printing import matrix_block, to_latex
-from lssc.algebra.reading import Reader, substituted
-from lssc.algebra.symbols import k, listed, s, symbols_of, t, z
+from lssc.algebra.field_choice import field_for, is_equal
+from lssc.algebra.text.printing import matrix_block, to_latex
+from lssc.algebra.text.symbols import k, listed, s, symbols_of, t, z
 from lssc.errors import LsscValueError
 from lssc.models import exporting
 from lssc.models.base import Model

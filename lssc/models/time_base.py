@@ -6,10 +6,10 @@ from typing import Any
 
 from sympy import Expr, Float, S, Symbol
 
-from lssc.algebra.printing import to_latex, to_text
-from lssc.algebra.reading import Reader
-from lssc.algebra.symbols import k, s, symbols_of, t, z
-from lssc.algebra.tokens import normalized
+from lssc.algebra.exact_input import Reader
+from lssc.algebra.text.printing import to_latex, to_text
+from lssc.algebra.text.symbols import k, s, symbols_of, t, z
+from lssc.algebra.text.tokens import normalized
 from lssc.errors import LsscValueError
 
 

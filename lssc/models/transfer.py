@@ -9,13 +9,13 @@ import numpy as np
 from sympy import Expr, ImmutableMatrix, Symbol
 
 from lssc.algebra.decimals import handed, handed_matrix, is_rounded
+from lssc.algebra.exact_input import Reader, rows_of, substituted
 from lssc.algebra.field import Array, Field, as_array
-from lssc.algebra.fields import field_for
+from lssc.algebra.field_choice import field_for
 from lssc.algebra.polynomial import Polynomial, from_coefficients
-from lssc.algebra.printing import fraction, text_block, to_text
-from lssc.algebra.ratio import Ratio, common_denominator, constants, read_ratio
-from lssc.algebra.reading import Reader, rows_of, substituted
-from lssc.algebra.symbols import s, t, z
+from lssc.algebra.rational_functions import Ratio, common_denominator, constants, read_ratio
+from lssc.algebra.text.printing import fraction, text_block, to_text
+from lssc.algebra.text.symbols import s, t, z
 from lssc.errors import LsscValueError
 from lssc.models import exporting
 from lssc.models.base import Model

@@ -8,9 +8,9 @@ from sympy import Expr, S, Symbol
 
 from lssc.algebra import limits
 from lssc.algebra.decimals import DecimalMatrix
+from lssc.algebra.exact_input import Reader, nested, one_of, rows_of
 from lssc.algebra.polynomial import from_coefficients
-from lssc.algebra.reading import Reader, nested, one_of, rows_of
-from lssc.algebra.symbols import s, z
+from lssc.algebra.text.symbols import s, z
 from lssc.errors import LsscValueError
 from lssc.models.time_base import frequency_variable, require_constant, time_base_for, variable_in
 

@@ -7,7 +7,7 @@ from typing import TypeAlias
 from sympy import Expr, MatrixBase
 
 from lssc.algebra.decimals import with_note
-from lssc.algebra.printing import to_latex, to_text
+from lssc.algebra.text.printing import to_latex, to_text
 
 
 def aligned(rows: Iterable[str]) -> str:

@@ -50,9 +50,9 @@ Right.
 """
 
 from lssc.problems.draws import Draw
-from lssc.problems.functions import FunctionPart
+from lssc.problems.function_parts import FunctionPart
 from lssc.problems.listing import catalogue, get
-from lssc.problems.marking import Part
+from lssc.problems.parts import Part
 from lssc.problems.pools import Problem
 from lssc.problems.quizzes import quiz
 from lssc.problems.variants import Variant

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from lssc.errors import LsscError
 from lssc.problems import Problem, Variant, catalogue, get
-from lssc.problems.frozen import save_skipped_seeds, skipped_seeds
+from lssc.problems.frozen_pools import save_skipped_seeds, skipped_seeds
 from lssc.problems.proving import faults, other_faults, seeds_to_skip
 
 

@@ -7,11 +7,11 @@ from typing import Any
 
 from sympy import Symbol
 
-from lssc.algebra.reading import described
-from lssc.algebra.text.readings import Reading, readings
-from lssc.check.answers import quiet, read_cells, rejected, students_part
-from lssc.check.spectra import read_roots
-from lssc.check.typeset import Shown
+from lssc.algebra.exact_input import described
+from lssc.algebra.text.ambiguity import Reading, readings
+from lssc.check.reading.answers import quiet, read_cells, rejected, students_part
+from lssc.check.reading.typesetting import Shown
+from lssc.check.topics.structure.poles_and_zeros import read_roots
 from lssc.errors import LsscValueError
 from lssc.models.importing import imported
 from lssc.models.transfer import TransferFunction

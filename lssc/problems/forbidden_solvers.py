@@ -60,7 +60,8 @@ def _covers(forbidden: str, module: str, name: str) -> bool:
     # A public function usually lives in a private module below the one that exports it.
     package, _, function = forbidden.rpartition(".")
     inside = f"{module}.".startswith
-    if inside("lssc.course."):  # the grader, which hears whatever the function prints or shows
+    # The grader hears whatever the function prints or shows.
+    if inside(("lssc.sandbox.", "lssc.course.")):
         return False
     return inside(f"{forbidden}.") or (name == function and inside(f"{package}."))
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from lssc.errors import LsscValueError
-from lssc.problems.pools import Generator, Problem, Scheme
+from lssc.problems.pools import Generator, Problem
+from lssc.problems.specification import Scheme
 
 Data = dict[str, Any]
 

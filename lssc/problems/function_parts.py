@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from lssc.algebra.reading import described
+from lssc.algebra.exact_input import described
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscValueError
-from lssc.problems.forbidding import SOLVERS, call_watched
-from lssc.problems.marking import Answers, Marked
+from lssc.problems.forbidden_solvers import SOLVERS, call_watched
+from lssc.problems.parts import Answers, Marked
 from lssc.problems.statements import filled
 
 Function = Callable[..., Any]

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from lssc.algebra.reading import described
+from lssc.algebra.exact_input import described
 from lssc.errors import LsscValueError
 from lssc.problems.draws import hashed
 

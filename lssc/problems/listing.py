@@ -4,17 +4,17 @@ from difflib import get_close_matches
 from functools import cache
 from importlib import import_module
 
-from lssc.algebra.reading import described
+from lssc.algebra.exact_input import described
 from lssc.errors import LsscValueError
 from lssc.problems.pools import Problem
 
 _TOPICS = (
-    "sequences",
-    "realizations",
-    "recovering",
-    "motions",
-    "sampled_models",
-    "multivariable",
+    "transforms",
+    "realization",
+    "coordinates",
+    "responses",
+    "discretization",
+    "structure",
     "programming",
 )
 

@@ -14,13 +14,13 @@ from typing import Any
 from sympy import MatrixBase
 
 from lssc import check as checks
-from lssc.algebra.text.readings import Reading
-from lssc.check.bounds import is_blank
+from lssc.algebra.text.ambiguity import Reading
 from lssc.check.combining import carried_through
-from lssc.check.mistakes import as_read, slipped
-from lssc.check.precision import decimal_figures
-from lssc.check.tasks import worked_by_hand
-from lssc.check.typeset import Shown
+from lssc.check.comparing.precision import decimal_figures
+from lssc.check.inspection import as_read, slipped
+from lssc.check.reading.size_limits import is_blank
+from lssc.check.reading.typesetting import Shown
+from lssc.check.task import worked_by_hand
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.display.derivations import explain
 from lssc.errors import LsscError, LsscValueError
@@ -274,10 +274,10 @@ class Part(Marked):
             yield slip, {name: value}
 
     def working(self, data: Mapping[str, Any], shown: Mapping[str, str]) -> list[str]:
-        from lssc.display.derivations.lecturers import LECTURERS
+        from lssc.display.derivations.registry import EXPLAINERS
 
         blocks = [filled(self._note, data)]
-        if self._is_computed and self._operation in LECTURERS:
+        if self._is_computed and self._operation in EXPLAINERS:
             arguments, options = self._call(self._given)
             working = explain(self._operation, *arguments, **options).to_markdown()
             blocks += working.strip().split("\n\n", 1)

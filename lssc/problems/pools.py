@@ -2,26 +2,24 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from types import SimpleNamespace
 from typing import Any
 
-from lssc.algebra.reading import described, whole_number
-from lssc.check.precision import DIGITS, read_digits
+from lssc.algebra.exact_input import described, whole_number
+from lssc.check.comparing.precision import DIGITS, read_digits
 from lssc.errors import LsscTypeError, LsscValueError
 from lssc.problems.blanks import read_blank
 from lssc.problems.draws import Draw, Unsuitable
 from lssc.problems.identity import variant_index
-from lssc.problems.marking import Marked
+from lssc.problems.specification import Scheme, Specification
 from lssc.problems.variants import Variant
 
 POOL_SIZE = 200
 _MOST_ATTEMPTS = 2000
 
 Generator = Callable[[Draw], Mapping[str, Any]]
-Scheme = Callable[[SimpleNamespace], Sequence[Marked]]
 
 
-class Problem:
+class Problem(Specification):
     """A statement, the data of each variant, and the answers that are wanted.
 
     Parameters
@@ -77,7 +75,7 @@ class Problem:
         self._text, self._digits = inspect.cleandoc(statement), read_digits(digits)
         self._blanks = tuple(read_blank(*entry) for entry in answers.items())
         self._given = {} if given is None else given
-        self._scheme: Scheme | None = None
+        self._scheme = None
 
     def __repr__(self) -> str:
         return f"Problem {self.name!r}, in {self.size} variant{'s' * (self.size > 1)}"

@@ -23,7 +23,7 @@ def practice(problem: str | Problem) -> "Widget":
     >>> [box.description for box in widget.children[1:5]]
     ['A', 'B', 'C', 'D']
     """
-    from lssc.problems.panel import Panel
+    from lssc.problems.practice_widget import Panel
 
     chosen = problem if isinstance(problem, Problem) else get(problem)
     # An error inside a button's handler would be lost in the log, so a missing scheme raises here.

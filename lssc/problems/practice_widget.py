@@ -6,7 +6,7 @@ from typing import Any
 
 import ipywidgets
 
-from lssc.check.typeset import marked_answer
+from lssc.check.reading.typesetting import marked_answer
 from lssc.problems.blanks import Blank
 from lssc.problems.pools import Problem
 from lssc.problems.statements import format_note

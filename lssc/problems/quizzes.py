@@ -9,11 +9,11 @@ from typing import Any
 
 from lssc import check as checks
 from lssc.algebra.decimals import as_complex
-from lssc.algebra.reading import Reader, described, rows_of
-from lssc.check.answers import is_infinite
-from lssc.check.precision import DIGITS, LAST_PLACE, NOISE
+from lssc.algebra.exact_input import Reader, described, rows_of
+from lssc.check.comparing.precision import DIGITS, LAST_PLACE, NOISE
+from lssc.check.reading.answers import is_infinite
 from lssc.errors import LsscError, LsscTypeError, LsscValueError
-from lssc.problems.marking import Answers, Part
+from lssc.problems.parts import Answers, Part
 
 Table = list[list[list[float] | None]]
 """Rows of [real part, imaginary part], with None for infinity."""

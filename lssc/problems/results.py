@@ -5,19 +5,19 @@ from typing import Any
 
 from sympy import ImmutableMatrix, MatrixBase
 
-from lssc.algebra.reading import Reader, described, nested
-from lssc.algebra.symbols import symbols_of
-from lssc.check.answers import as_system, is_infinite, read_matrices
+from lssc.algebra.exact_input import Reader, described, nested
+from lssc.algebra.text.symbols import symbols_of
+from lssc.check.reading.answers import as_system, is_infinite, read_matrices
 from lssc.check.values import task_for
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, entries, exact
 from lssc.models.transfer import TransferFunction
-from lssc.theory.building import tf
-from lssc.theory.eigenstructure import Eigenspace
-from lssc.theory.fraction_sums import PartialFractions
-from lssc.theory.responses import Response
-from lssc.theory.stable_region import Stability
-from lssc.theory.structure import RankTest
+from lssc.theory.coordinates.eigenstructure import Eigenspace
+from lssc.theory.realization.constructors import tf
+from lssc.theory.responses.closed_forms import Response
+from lssc.theory.structure.matrix_properties import RankTest
+from lssc.theory.structure.stability import Stability
+from lssc.theory.transforms.partial_fractions import PartialFractions
 
 
 def as_answer(result: Any, options: Mapping[str, Any]) -> Any:

@@ -7,9 +7,9 @@ from typing import Any
 
 from sympy import Expr, MatrixBase
 
-from lssc.algebra.printing import to_latex
-from lssc.algebra.reading import Reader, rows_of
-from lssc.check.answers import is_infinite
+from lssc.algebra.exact_input import Reader, rows_of
+from lssc.algebra.text.printing import to_latex
+from lssc.check.reading.answers import is_infinite
 from lssc.errors import LsscValueError
 from lssc.models.typeset import Typeset
 from lssc.problems.blanks import Blank

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sympy import Basic, Symbol
 
-from lssc.algebra.text.readings import Reading
+from lssc.algebra.text.ambiguity import Reading
 from lssc.check import combining
-from lssc.check.answers import Rejected
-from lssc.check.bounds import is_blank
-from lssc.check.typeset import Shown
+from lssc.check.reading.answers import Rejected
+from lssc.check.reading.size_limits import is_blank
+from lssc.check.reading.typesetting import Shown
 from lssc.check.verdict import Verdict
 from lssc.display.diagrams import diagram
 from lssc.errors import LsscTypeError, LsscValueError
@@ -19,12 +19,10 @@ from lssc.models.graph import FlowGraph
 from lssc.models.state_space import StateSpace
 from lssc.models.transfer import TransferFunction
 from lssc.problems.format_reports import FormatReport, Line, figures_note
-from lssc.problems.functions import FunctionPart
-from lssc.problems.marking import Answers, Marked
+from lssc.problems.function_parts import FunctionPart
+from lssc.problems.parts import Answers, Marked
+from lssc.problems.specification import Specification
 from lssc.problems.statements import filled, format_note
-
-if TYPE_CHECKING:
-    from lssc.problems.pools import Problem
 
 
 class Markdown(str):
@@ -55,7 +53,7 @@ class Variant:
     D is still blank.
     """
 
-    problem: "Problem"
+    problem: Specification
     index: int
     given: SimpleNamespace
     """The data, as models and numbers: `given.G`."""
@@ -63,7 +61,7 @@ class Variant:
     """The names of the answers, with their suffix."""
 
     def __init__(
-        self, problem: "Problem", index: int, data: Mapping[str, Any], suffix: str = ""
+        self, problem: Specification, index: int, data: Mapping[str, Any], suffix: str = ""
     ) -> None:
         if not isinstance(suffix, str) or not f"x{suffix}".isidentifier():
             raise LsscValueError(f"suffix is {suffix!r}, but must be text that can end a name.")

@@ -26,5 +26,5 @@ def build_book(source: Path, output: Path) -> Path:
             f"The book cannot be built in {build} ({error.strerror}): "
             "run this in a folder that you can write to."
         ) from error
-    run_python(["-m", "lssc.course.book.building", str(source)], build, "Building the book")
+    run_python(["-m", "lssc.publishing.building", str(source)], build, "Building the book")
     return build / "html" / "index.html"

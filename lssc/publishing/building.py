@@ -6,7 +6,7 @@ from pathlib import Path
 import yaml
 from sphinx.util.console import nocolor
 
-from lssc.course.extras import load_quickly
+from lssc.extras import load_quickly
 
 
 def _knows_what_is_stale(settings: Path) -> bool:

@@ -14,7 +14,7 @@ from mdit_py_plugins.myst_blocks import myst_block_plugin
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from sphinx.application import Sphinx
 
-from lssc.course.book.running import read_notebook
+from lssc.publishing.running import read_notebook
 
 _BLOCKS = MarkdownIt().use(colon_fence_plugin).use(dollarmath_plugin).use(myst_block_plugin)
 _DIRECTIVE = re.compile(r"\s*\{([\w:-]+)\}\s*(.*)")

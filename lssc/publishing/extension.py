@@ -5,9 +5,9 @@ List `lssc.course.book.extension` among the extensions in `_config.yml`.
 
 from sphinx.application import Sphinx
 
-from lssc.course.book.downloads import offer_notebook
-from lssc.course.book.freshness import Ledger, fingerprint, remove_old_pages
-from lssc.course.book.running import run_pages, use_cache
+from lssc.publishing.downloads import offer_notebook
+from lssc.publishing.freshness import Ledger, fingerprint, remove_old_pages
+from lssc.publishing.running import run_pages, use_cache
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

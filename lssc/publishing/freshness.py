@@ -13,7 +13,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-_PACKAGE = Path(__file__).resolve().parents[2]
+_PACKAGE = Path(__file__).resolve().parents[1]
 _NOT_CODE = {"__pycache__", "_shipped", ".ipynb_checkpoints"}
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import lssc
-from lssc.course.errors import CourseError
+from lssc.errors import LsscError
 
 FONT_LISTS = Path("/etc/lssc-fonts")
 """Where Matplotlib's list of fonts is shown, which takes seconds to make afresh."""
@@ -20,7 +20,7 @@ _SHARED = ("fontconfig", "fonts", "locale", "matplotlib", "zoneinfo")
 _SETTINGS = ("alternatives", "fonts", "ld.so.cache", "localtime", "matplotlibrc")
 
 
-class NoSandboxError(CourseError):
+class NoSandboxError(LsscError, RuntimeError):
     """This machine cannot sandbox students' code."""
 
     def __init__(self, cause: str, remedy: str) -> None:

@@ -12,7 +12,7 @@ import resource
 import struct
 from pathlib import Path
 
-from lssc.course.isolation.limits import Limits
+from lssc.sandbox.limits import Limits
 
 _NEW_MOUNTS, _NEW_IPC, _NEW_USER = 0x20000, 0x8000000, 0x10000000
 _NEW_PIDS, _NEW_NETWORK = 0x20000000, 0x40000000

@@ -5,8 +5,8 @@ import os
 import socket
 from importlib import import_module
 
-from lssc.course.extras import lasting, load_quickly
-from lssc.course.isolation.wire import Channel
+from lssc.extras import lasting, load_quickly
+from lssc.sandbox.channel import Channel
 
 
 def main(text: str) -> None:
@@ -23,7 +23,7 @@ def main(text: str) -> None:
             os.dup2(nothing, descriptor)
         module.work(channel)
         return
-    from lssc.course.isolation.forking import Forker
+    from lssc.sandbox.forking import Forker
 
     forker = Forker(module.work, settings["walls"], settings["kept"])
     forker.serve(socket.socket(fileno=settings["control"]))

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from lssc.course.isolation.calls import EQUALS_ANYTHING, is_mutable, known_error
-from lssc.course.isolation.values import Packer, Uncrossable, Unpacker
-from lssc.course.shell import describe_error
-from lssc.problems.forbidding import call_watched
+from lssc.problems.forbidden_solvers import call_watched
+from lssc.sandbox.calls import EQUALS_ANYTHING, is_mutable, known_error
+from lssc.sandbox.shell import describe_error
+from lssc.sandbox.values import Packer, Uncrossable, Unpacker
 
 _MOST_KEPT = 4
 _LARGEST_KEPT = 1000

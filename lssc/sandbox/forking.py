@@ -13,11 +13,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
-from lssc.course.extras import lasting
-from lssc.course.isolation import confinement
-from lssc.course.isolation.launching import Walls
-from lssc.course.isolation.limits import Limits
-from lssc.course.isolation.wire import Channel, framed
+from lssc.extras import lasting
+from lssc.sandbox import confinement
+from lssc.sandbox.channel import Channel, framed
+from lssc.sandbox.launching import Walls
+from lssc.sandbox.limits import Limits
 
 _WATCH_MILLISECONDS = 50
 _PAGE = resource.getpagesize()

@@ -18,8 +18,8 @@ from pathlib import Path
 from typing import Any, Literal, cast
 
 import lssc
-from lssc.course.isolation.bubblewrap import package_folders, sandbox_command
-from lssc.course.isolation.wire import Broken, Channel
+from lssc.sandbox.bubblewrap import package_folders, sandbox_command
+from lssc.sandbox.channel import Broken, Channel
 
 Walls = Literal["sandbox", "user", "none"]
 """What stands around a child: bubblewrap, the rights of the user nobody, or nothing."""
@@ -183,6 +183,6 @@ def _command(settings: Mapping[str, Any]) -> list[str]:
     code = (
         f"import sys; sys.path += {folders!r}; sys.path.insert(0, {own!r})\n"
         "import lssc; del sys.path[0]\n"
-        "from lssc.course.isolation.entry import main; main(sys.argv.pop())"
+        "from lssc.sandbox.entry import main; main(sys.argv.pop())"
     )
     return [sys.executable, "-P", "-c", code, json.dumps(settings)]

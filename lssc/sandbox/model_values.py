@@ -11,12 +11,12 @@ from lssc.errors import LsscError
 from lssc.models.state_space import StateSpace, exact, fitted, from_tables
 from lssc.models.time_base import read_dt
 from lssc.models.transfer import TransferFunction
-from lssc.theory.eigenstructure import Eigenspace
-from lssc.theory.fraction_sums import PartialFractions
-from lssc.theory.responses import Response
-from lssc.theory.simulation import Run
-from lssc.theory.stable_region import Stability
-from lssc.theory.structure import RankTest
+from lssc.theory.coordinates.eigenstructure import Eigenspace
+from lssc.theory.responses.closed_forms import Response
+from lssc.theory.responses.simulation import Run
+from lssc.theory.structure.matrix_properties import RankTest
+from lssc.theory.structure.stability import Stability
+from lssc.theory.transforms.partial_fractions import PartialFractions
 
 _RESULTS: dict[type, tuple[str, ...]] = {
     Eigenspace: ("value", "blocks", "right", "left", "generalized", "decimal"),

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from lssc.course.isolation import limits
-from lssc.course.isolation.wire import text_of
+from lssc.sandbox import limits
+from lssc.sandbox.channel import text_of
 
 PICTURES = ("image/png", "image/jpeg", "image/gif")
 SAFE_TYPES = ("text/plain", *PICTURES)

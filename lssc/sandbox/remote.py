@@ -3,11 +3,11 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any, NoReturn
 
-from lssc.course.isolation.calls import is_mutable, known_error, update
-from lssc.course.isolation.session import Session
-from lssc.course.isolation.values import Packer, Uncrossable, Unpacker, packed_if_data
-from lssc.course.shell import describe_error
-from lssc.problems.forbidding import call_watched
+from lssc.problems.forbidden_solvers import call_watched
+from lssc.sandbox.calls import is_mutable, known_error, update
+from lssc.sandbox.session import Session
+from lssc.sandbox.shell import describe_error
+from lssc.sandbox.values import Packer, Uncrossable, Unpacker, packed_if_data
 
 MISSING: Any = object()
 _MOST_CALLS = 5000

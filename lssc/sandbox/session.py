@@ -6,10 +6,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal
 
-from lssc.course.isolation.launching import Child, Launcher
-from lssc.course.isolation.limits import MEGABYTE, Limits
-from lssc.course.isolation.wire import Broken
-from lssc.course.shell import Listener
+from lssc.sandbox.channel import Broken
+from lssc.sandbox.launching import Child, Launcher
+from lssc.sandbox.limits import MEGABYTE, Limits
+from lssc.sandbox.shell import Listener
 
 # After one of these the process is alive, but has nothing left for the next question.
 _EXHAUSTED = re.compile(

@@ -18,15 +18,15 @@ from typing import Any
 
 import numpy as np
 
-from lssc.course.isolation import limits
-from lssc.course.isolation.bubblewrap import FONT_LISTS
-from lssc.course.isolation.exports import Exports, described
-from lssc.course.isolation.outputs import SAFE_TYPES
-from lssc.course.isolation.values import Packer, Uncrossable, Unpacker, as_score
-from lssc.course.isolation.wire import Channel, text_of
-from lssc.course.shell import Shell
 from lssc.errors import LsscValueError
 from lssc.problems import Variant
+from lssc.sandbox import limits
+from lssc.sandbox.bubblewrap import FONT_LISTS
+from lssc.sandbox.channel import Channel, text_of
+from lssc.sandbox.exports import Exports, described
+from lssc.sandbox.outputs import SAFE_TYPES
+from lssc.sandbox.shell import Shell
+from lssc.sandbox.values import Packer, Uncrossable, Unpacker, as_score
 
 
 class StudentShell(Shell):

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from sympy import S
 
-from lssc.course.isolation import models, symbolic
-from lssc.course.isolation.calls import is_mutable
-from lssc.course.isolation.wire import LARGEST_MESSAGE, text_of
+from lssc.sandbox import model_values, sympy_values
+from lssc.sandbox.calls import is_mutable
+from lssc.sandbox.channel import LARGEST_MESSAGE, text_of
 
 _MOST_PARTS = 1_000_000
 _MOST_BYTES = LARGEST_MESSAGE // 2
@@ -71,7 +71,7 @@ class Packer:
                 packed: Any = ["collection", "list", self.each(value)]
             else:
                 packed = self._plain(value) or self._container(value) or self._numpy(value)
-                packed = packed or models.pack(value, self) or symbolic.pack(value, self)
+                packed = packed or model_values.pack(value, self) or sympy_values.pack(value, self)
         except RecursionError:
             raise Uncrossable("a value that contains itself, or is nested too deeply") from None
         if packed and type(value).__module__ == "__main__" and not hasattr(value, "_fields"):
@@ -225,9 +225,9 @@ class Unpacker:
             case ["objects", list(shape), list(items)]:
                 return np.fromiter(self.each(items), object, len(items)).reshape(shape)
             case ["model", str(name), list(parts)]:
-                return models.unpack(name, self.each(parts))
+                return model_values.unpack(name, self.each(parts))
             case ["sympy", str(name), *parts]:
-                return symbolic.unpack(name, parts, self)
+                return sympy_values.unpack(name, parts, self)
         return self._foreign(packed)
 
     def each(self, items: list[Any]) -> list[Any]:

@@ -21,11 +21,11 @@ from lssc.algebra.field import Array
 from lssc.algebra.orthonormal import LongFloats
 from lssc.algebra.roots import root_values
 from lssc.algebra.scaling import scaled_by, taming_scales
-from lssc.algebra.symbols import symbols_of
+from lssc.algebra.text.symbols import symbols_of
 from lssc.models.state_space import StateSpace, entries, exact, numeric, over_field
 from lssc.models.transfer import TransferFunction, coefficients, ratios
-from lssc.theory.conditioning import holds_polynomials
-from lssc.theory.recovery import transfer_function
+from lssc.theory.coordinates.conditioning import holds_polynomials
+from lssc.theory.realization.recovery import transfer_function
 
 NOISE = 1e-13
 """The relative error that a few steps of floating point can leave."""

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from sympy import Expr
 
-from lssc.algebra.balls import Ball, enclose
+from lssc.algebra.exact_input import Reader
 from lssc.algebra.field import Array, Intervals, as_array
+from lssc.algebra.intervals import Ball, enclose
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.ratio import Ratio
-from lssc.algebra.reading import Reader
+from lssc.algebra.rational_functions import Ratio
 from lssc.algebra.roots import root_values
 from lssc.algebra.scaling import scaled_by, taming_scales
-from lssc.algebra.symbols import listed, symbols_of
+from lssc.algebra.text.symbols import listed, symbols_of
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace
 from lssc.models.transfer import TransferFunction, coefficients, from_ratios, ratios
-from lssc.theory.rounding import NOISE, SPLIT, dust
+from lssc.theory.borderline import NOISE, SPLIT, dust
 
 
 def read_tolerance(tol: Any) -> float:

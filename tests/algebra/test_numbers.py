@@ -8,8 +8,8 @@ import sympy as sp
 
 import lssc
 from lssc import k, s, t, z
-from lssc.algebra.fields import is_equal
-from lssc.algebra.printing import to_latex, to_text
+from lssc.algebra.field_choice import is_equal
+from lssc.algebra.text.printing import to_latex, to_text
 from tests.witness import assert_same
 
 R = sp.Rational

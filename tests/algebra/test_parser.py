@@ -6,9 +6,9 @@ import sympy as sp
 
 import lssc
 from lssc import k, s, t
-from lssc.algebra.parsing import parse
-from lssc.algebra.reading import Reader
+from lssc.algebra.exact_input import Reader
 from lssc.algebra.text.answers import listed_answer, plain_answer
+from lssc.algebra.text.parser import parse
 from lssc.errors import TooLargeError
 
 a, b, m, T, omega = sp.symbols("a b m T omega")

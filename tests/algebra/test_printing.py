@@ -2,7 +2,7 @@ import pytest
 from sympy import Rational, exp
 
 from lssc import k, t
-from lssc.algebra.printing import to_latex, to_text
+from lssc.algebra.text.printing import to_latex, to_text
 
 HALF = Rational(1, 2)
 

@@ -10,7 +10,7 @@ import sympy as sp
 
 import lssc
 from lssc import check, k, s, t
-from lssc.check.typeset import marked_answer
+from lssc.check.reading.typesetting import marked_answer
 
 PLANT = lssc.ss([[0, 1], [-2, -3]], [0, 1], [8, 5], 1)
 CHECKS = {

@@ -7,11 +7,11 @@ import sympy as sp
 
 import lssc
 from lssc import check
-from lssc.algebra.printing import as_written, to_latex
+from lssc.algebra.text.ambiguity import readings
 from lssc.algebra.text.answers import plain_answer
-from lssc.algebra.text.readings import readings
-from lssc.check.answers import read_cells
-from lssc.check.mistakes import as_read
+from lssc.algebra.text.printing import as_written, to_latex
+from lssc.check.inspection import as_read
+from lssc.check.reading.answers import read_cells
 from lssc.problems import catalogue
 
 t, k, n, s, z = sp.symbols("t k n s z")

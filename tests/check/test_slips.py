@@ -9,7 +9,7 @@ import pytest
 
 import lssc
 from lssc import check
-from lssc.check.mistakes import slipped, well_formed
+from lssc.check.inspection import slipped, well_formed
 
 A, P = [[0, 1], [-2, -3]], [[1, 2], [1, 3]]
 PLANT = lssc.ss(A, [0, 1], [8, 5], 1)
@@ -131,7 +131,7 @@ def test_the_form_of_an_answer_tells_nothing_of_its_merit():
 
 def test_the_manual_lists_the_slips_of_the_code_and_each_has_a_test():
     root = Path(__file__).parents[2]
-    code = "".join(path.read_text("utf-8") for path in (root / "lssc/check").glob("*.py"))
+    code = "".join(path.read_text("utf-8") for path in (root / "lssc/check").rglob("*.py"))
     names = set(re.findall(r'(?:\.add\(\s*|slip=|Slip\(\s*)"([a-z1-]+)"', code))
     names |= {"layout", "not-minimal"}
     page = (root / "book/manual/checking.md").read_text("utf-8")

@@ -10,8 +10,8 @@ from nbformat.v4 import new_markdown_cell
 from nbgrader.api import Gradebook
 
 from lssc.course.cells import answer_cell, graded_cell, notebook_of, text_cell
+from lssc.course.feedback.sheets.writing import write_sheets
 from lssc.course.grading.records import Record
-from lssc.course.sheets import write_sheets
 
 NAME = "ps"
 MARKUP = "<script>document.title = 'ran'</script><img src=x.png onerror=\"document.title = 'ran'\">"

@@ -7,7 +7,7 @@ import nbformat
 from nbgrader.api import Gradebook
 from nbgrader.utils import is_grade
 
-from lssc.course.hints import hints_of
+from lssc.course.feedback.hints import hints_of
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,11 @@ from nbformat.v4 import new_code_cell
 from nbgrader.api import Gradebook
 
 from lssc.course import stock
+from lssc.course.authoring.validation.structure import is_test
+from lssc.course.authoring.validation.validating import validate_assignment
 from lssc.course.folders import open_course
 from lssc.course.sample_class import model_answers, submit
 from lssc.course.shipped import copy_course
-from lssc.course.validation.report import validate_assignment
-from lssc.course.validation.structure import is_test
 from tests.course.grading.classroom import Classroom
 from tests.course.stock_results import read_result
 
@@ -68,7 +68,7 @@ def astray(answers):
     for name in [name for name in answers if name.endswith("-answer")][::2]:
         variables = re.findall(r"^(?:def )?(\w+)(?: = None|\(.*\):$)", answers[name], re.MULTILINE)
         lines = [f"{x} = next(spoiled({x}))" for x in dict.fromkeys(variables)]
-        spoil = "from lssc.course.validation.spoiling import spoiled"
+        spoil = "from lssc.course.authoring.validation.wrong_answers import spoiled"
         changed[name] = "\n".join([answers[name], spoil, *lines])
     return changed
 

@@ -16,7 +16,7 @@ from nbgrader.api import Gradebook
 from nbgrader.converters import GenerateAssignment
 
 from lssc.cli import main
-from lssc.course.composing import problem_set
+from lssc.course.authoring.composing import problem_set
 from lssc.course.folders import open_course
 from lssc.course.sample_class import submit
 from lssc.problems import get

@@ -10,8 +10,8 @@ from nbgrader.preprocessors import AssignLatePenalties, Execute
 from lssc import LsscError
 from lssc.course import programs
 from lssc.course.folders import open_course
+from lssc.course.grading.unused_settings import setting_warnings
 from lssc.course.shipped import shipped_root
-from lssc.course.unused_settings import setting_warnings
 
 FACTS = """
 facts = {x: getattr(layout, x) for x in layout.trait_names(config=True)}

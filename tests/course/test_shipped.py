@@ -22,7 +22,7 @@ def unpacked(tmp_path_factory):
 def test_the_wheel_holds_one_typed_package(unpacked):
     assert [path.name for path in unpacked.iterdir() if path.suffix != ".dist-info"] == ["lssc"]
     assert (unpacked / "lssc" / "py.typed").is_file()
-    assert (unpacked / "lssc" / "course" / "feedback.html.j2").is_file()
+    assert (unpacked / "lssc" / "course/feedback/sheets/feedback.html.j2").is_file()
 
 
 def test_the_wheel_carries_the_whole_book(unpacked):

@@ -9,10 +9,10 @@ import pytest
 from sympy import Basic, Matrix, Rational
 
 import lssc
-from lssc.algebra.printing import to_text
-from lssc.algebra.reading import Reader
+from lssc.algebra.exact_input import Reader
+from lssc.algebra.text.printing import to_text
 from lssc.problems import Draw, catalogue, get
-from lssc.problems.frozen import skipped_seeds
+from lssc.problems.frozen_pools import skipped_seeds
 from lssc.problems.proving import other_faults
 
 HERE = Path(__file__).parent

@@ -3,7 +3,7 @@
 import nbformat
 import pytest
 
-from lssc.course.prose import prose_html
+from lssc.course.feedback.prose import prose_html
 from lssc.problems import Problem, get
 
 MASON = get("masons-rule").draw("s191", "hw", suffix="2")

@@ -7,7 +7,7 @@ from scipy.signal import lfilter as renamed
 
 import lssc
 from lssc.problems import get
-from lssc.problems.forbidding import call_watched
+from lssc.problems.forbidden_solvers import call_watched
 
 FILTER = get("write-filter").variant(3)
 

@@ -55,7 +55,7 @@ def readings(read: Callable[[], Value]) -> list[Reading[Value]]:
 
     Examples
     --------
-    >>> from lssc.algebra.parsing import parse
+    >>> from lssc.algebra.text.parser import parse
     >>> [x.value for x in readings(lambda: parse("1/2s", "s"))]
     [s/2, 1/(2*s)]
     """

@@ -5,12 +5,12 @@ from collections.abc import Collection
 from typing import Any
 
 from lssc.algebra.text import remarks
+from lssc.algebra.text.ambiguity import Doubt, choose
 from lssc.algebra.text.conditions import split_condition, with_definitions
 from lssc.algebra.text.latex import from_latex
 from lssc.algebra.text.matrices import NUMBER, as_rows, matrix_cells, words
 from lssc.algebra.text.pasted import from_code
-from lssc.algebra.text.readings import Doubt, choose
-from lssc.algebra.tokens import cut, is_enclosed, normalized, parted, unreadable
+from lssc.algebra.text.tokens import cut, is_enclosed, normalized, parted, unreadable
 
 OTHER_LETTERS = {"k": "nmtiNK", "t": "x", "s": "Spx", "z": "Zqx"}
 """What may stand for each variable, unless the problem has given the letter a meaning."""

@@ -2,7 +2,7 @@
 
 import re
 
-from lssc.algebra.text.readings import Doubt, choose
+from lssc.algebra.text.ambiguity import Doubt, choose
 
 _FROM_ONE = Doubt("Write k ≥ 0 if the formula holds at k = 0 too.", conventional=True)
 _MOST_CLAUSES, _MOST_USES = 4, 12

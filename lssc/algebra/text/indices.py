@@ -6,8 +6,8 @@ from typing import Any
 
 from sympy import Basic, Expr, Function, Pow, Symbol
 
-from lssc.algebra.symbols import symbols_of
-from lssc.algebra.tokens import FUNCTIONS, GREEK, normalized
+from lssc.algebra.text.symbols import symbols_of
+from lssc.algebra.text.tokens import FUNCTIONS, GREEK, normalized
 from lssc.errors import LsscValueError
 
 PERIOD = r"T_?[s0]|T|h|Delta_t"

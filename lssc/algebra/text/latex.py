@@ -2,7 +2,7 @@
 
 import re
 
-from lssc.algebra.tokens import FUNCTIONS, GREEK, unreadable
+from lssc.algebra.text.tokens import FUNCTIONS, GREEK, unreadable
 from lssc.errors import TooLargeError
 
 _DEEPEST = 40

@@ -6,9 +6,9 @@ from typing import Any
 
 from sympy import Expr, ImmutableMatrix, Symbol, count_ops, diag
 
-from lssc.algebra.parsing import parse
-from lssc.algebra.text.readings import Doubt, choose, is_answer
-from lssc.algebra.tokens import FIRST_MATRIX, closing, cut, is_enclosed, normalized, unreadable
+from lssc.algebra.text.ambiguity import Doubt, choose, is_answer
+from lssc.algebra.text.parser import parse
+from lssc.algebra.text.tokens import FIRST_MATRIX, closing, cut, is_enclosed, normalized, unreadable
 from lssc.errors import TooLargeError
 
 _SPACE = Doubt("Put commas between the entries, or * between the factors.", ways=3)

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import sympy
 from sympy import Add, Expr, Function, Mul, Pow, Rational, S, Symbol
 
-from lssc.algebra.symbols import k, t
-from lssc.algebra.text.readings import Doubt, choose, is_answer
-from lssc.algebra.tokens import FUNCTIONS, GREEK, Token, tokenize, unreadable
+from lssc.algebra.text.ambiguity import Doubt, choose, is_answer
+from lssc.algebra.text.symbols import k, t
+from lssc.algebra.text.tokens import FUNCTIONS, GREEK, Token, tokenize, unreadable
 from lssc.errors import LsscError, LsscValueError, TooLargeError
 
 _TOKENS = 4000

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from lssc.algebra.tokens import cut
+from lssc.algebra.text.tokens import cut
 from lssc.errors import TooLargeError
 
 _DEEPEST = 60

@@ -8,7 +8,7 @@ from typing import Any
 
 from sympy import Add, Basic, Expr, Mul, Pow, Symbol, UnevaluatedExpr
 
-from lssc.algebra.symbols import k, s, t, z
+from lssc.algebra.text.symbols import k, s, t, z
 
 
 def hides_pole(base: Expr, exponent: Expr) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 
 from sympy import (
     Add,
+    AtomicExpr,
     DiracDelta,
     Expr,
     Float,
@@ -27,9 +28,8 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from lssc.algebra.algebraic import RootValue
-from lssc.algebra.powers import hides_pole, showing_poles
-from lssc.algebra.symbols import k, s, t, z
+from lssc.algebra.text.powers import hides_pole, showing_poles
+from lssc.algebra.text.symbols import k, s, t, z
 
 _DIGITS = 6
 _TYPED_DIGITS = 10
@@ -98,6 +98,12 @@ def _factor_order(factor: Expr) -> tuple[int, str]:
     return place, str(base)
 
 
+class ShownAsDecimal(AtomicExpr):
+    """An exact number that has no tidy way of being written."""
+
+    __slots__ = ()
+
+
 class _Writer:
     """One layout, in either of two notations."""
 
@@ -107,7 +113,7 @@ class _Writer:
     def _is_decimal(self, value: Expr) -> bool:
         if not value.is_number or value.is_Integer or value.has(I) or not value.is_finite:
             return False
-        return self.decimal or bool(value.has(Float, RootValue))
+        return self.decimal or bool(value.has(Float, ShownAsDecimal))
 
     def number(self, value: Expr) -> str:
         # Widening a short Float, such as evalf(4) gives, would show digits that it does not have.
@@ -286,7 +292,7 @@ class _AsWritten(_Writer):
 
     def _is_decimal(self, value: Expr) -> bool:
         if not value.is_Rational:
-            return bool(value.is_Float or isinstance(value, RootValue))
+            return bool(value.is_Float or isinstance(value, ShownAsDecimal))
         return value.q not in (1, 2, 4) and not pow(10, value.q.bit_length(), value.q)
 
     def number(self, value: Expr) -> str:

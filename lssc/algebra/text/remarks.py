@@ -6,8 +6,8 @@ Only what cannot change the value is dropped. Anything else is left for the pars
 import re
 from decimal import Decimal
 
-from lssc.algebra.parsing import parse
-from lssc.algebra.tokens import cut, is_enclosed, is_known_word, unreadable
+from lssc.algebra.text.parser import parse
+from lssc.algebra.text.tokens import cut, is_enclosed, is_known_word, unreadable
 from lssc.errors import LsscError
 
 _INTRODUCTION = re.compile(

@@ -9,9 +9,9 @@ from sympy import ImmutableMatrix, Symbol
 
 from lssc.algebra.characteristic import characteristic
 from lssc.algebra.field import Array, as_array
-from lssc.algebra.symbols import symbols_of
-from lssc.check.forms import has_sections
-from lssc.check.precision import (
+from lssc.algebra.text.symbols import symbols_of
+from lssc.check.comparing.named_forms import has_sections
+from lssc.check.comparing.precision import (
     EXACT,
     NOISE,
     STRICT_DIGITS,
@@ -22,13 +22,18 @@ from lssc.check.precision import (
     points,
     same_matrix,
 )
-from lssc.check.rounding import Comparison, sample_points, sensitivity, values_at
+from lssc.check.comparing.rounded_realizations import (
+    Comparison,
+    sample_points,
+    sensitivity,
+    values_at,
+)
 from lssc.errors import LsscError
 from lssc.models.state_space import StateSpace, entries, exact, over_field
 from lssc.models.transfer import TransferFunction, ratios
-from lssc.theory.realizing import realize
-from lssc.theory.recovery import transfer_function
-from lssc.theory.reduction import minimal_state_space
+from lssc.theory.realization.realizing import realize
+from lssc.theory.realization.recovery import transfer_function
+from lssc.theory.realization.reduction import minimal_state_space
 
 _ALIKE = 2e-3
 

@@ -9,7 +9,7 @@ from typing import Any
 from mpmath import MPContext
 from mpmath.libmp import to_float
 
-from lssc.check.precision import NOISE, allowance
+from lssc.check.comparing.precision import NOISE, allowance
 
 mp = MPContext()
 mp.dps = 60

@@ -6,12 +6,13 @@ from typing import Any
 
 from sympy import Expr, S, Symbol
 
-from lssc.algebra.symbols import s, z
-from lssc.check.constants import Constants
-from lssc.check.mode_match import Fault, signal_fault
-from lssc.check.modes import NotModes, Signal
-from lssc.check.near import Near, agrees, largest
-from lssc.check.precision import (
+from lssc.algebra.text.symbols import s, z
+from lssc.check.comparing.error_bounds import Near, agrees, largest
+from lssc.check.comparing.fraction_match import parts_of, quotient_fault
+from lssc.check.comparing.fractions import fractions_of
+from lssc.check.comparing.mode_match import Fault, signal_fault
+from lssc.check.comparing.modes import NotModes, Signal
+from lssc.check.comparing.precision import (
     FLOAT_FIGURES,
     NOISE,
     STRICT_DIGITS,
@@ -20,9 +21,8 @@ from lssc.check.precision import (
     looks_rounded,
     spill,
 )
-from lssc.check.quotient_match import parts_of, quotient_fault
-from lssc.check.quotients import fractions_of
-from lssc.theory.gates import SWITCHES
+from lssc.check.reading.constants import Constants
+from lssc.theory.transforms.piecewise import SWITCHES
 
 _LARGEST_SCALE = 1e4
 

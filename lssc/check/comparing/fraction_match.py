@@ -9,17 +9,17 @@ from functools import cached_property
 import numpy as np
 from sympy import Expr, Float, Rational, S, Symbol
 
-from lssc.algebra.expansion import Denominator
-from lssc.algebra.ratio import Ratio
-from lssc.algebra.symbols import s
-from lssc.check import quotients as q
-from lssc.check.constants import Constants
-from lssc.check.mode_match import Fault
-from lssc.check.near import ONE, ZERO, Near, agrees, largest
-from lssc.check.precision import NOISE, Point, leeway, spill, unit
-from lssc.check.quotients import Factors, Fraction, Poly
-from lssc.check.subspaces import least_worst
-from lssc.theory.inversion import delayed_ratios, split_delays
+from lssc.algebra.partial_fractions import Denominator
+from lssc.algebra.rational_functions import Ratio
+from lssc.algebra.text.symbols import s
+from lssc.check.comparing import fractions as q
+from lssc.check.comparing.error_bounds import ONE, ZERO, Near, agrees, largest
+from lssc.check.comparing.fractions import Factors, Fraction, Poly
+from lssc.check.comparing.mode_match import Fault
+from lssc.check.comparing.precision import NOISE, Point, leeway, spill, unit
+from lssc.check.comparing.subspaces import least_worst
+from lssc.check.reading.constants import Constants
+from lssc.theory.transforms.inversion import delayed_ratios, split_delays
 
 _SPLIT = 0.05
 _POLES = Fault("The denominator is not the right one.")

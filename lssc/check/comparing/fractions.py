@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from sympy import Expr, Symbol, exp
 
-from lssc.algebra.symbols import s
-from lssc.check.constants import Constants, whole
-from lssc.check.near import ONE, ZERO, Near, total
+from lssc.algebra.text.symbols import s
+from lssc.check.comparing.error_bounds import ONE, ZERO, Near, total
+from lssc.check.reading.constants import Constants, whole
 from lssc.errors import LsscValueError
 
 Poly = list[Near]

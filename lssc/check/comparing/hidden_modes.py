@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from lssc.algebra.field import Array
-from lssc.check.precision import NOISE, STRICT_DIGITS
-from lssc.check.subspaces import radii
+from lssc.check.comparing.precision import NOISE, STRICT_DIGITS
+from lssc.check.comparing.subspaces import radii
 
 Model = Sequence[Array]
 

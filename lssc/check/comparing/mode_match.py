@@ -4,9 +4,9 @@ from collections import defaultdict
 from contextlib import nullcontext
 from typing import NamedTuple
 
-from lssc.check.modes import Modes, Signal, collected
-from lssc.check.near import ZERO, Near, agrees, largest, total
-from lssc.check.precision import without_working
+from lssc.check.comparing.error_bounds import ZERO, Near, agrees, largest, total
+from lssc.check.comparing.modes import Modes, Signal, collected
+from lssc.check.comparing.precision import without_working
 
 
 class Fault(NamedTuple):

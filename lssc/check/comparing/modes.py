@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from sympy import Expr, KroneckerDelta, Pow, S, Symbol, cos, cosh, exp, sin, sinh
 
-from lssc.algebra.symbols import k
-from lssc.check.constants import Constants, raised, whole
-from lssc.check.near import HALF, ONE, ZERO, J, Near, total
+from lssc.algebra.text.symbols import k
+from lssc.check.comparing.error_bounds import HALF, ONE, ZERO, J, Near, total
+from lssc.check.reading.constants import Constants, raised, whole
 from lssc.errors import LsscValueError, TooLargeError
-from lssc.theory.gates import SWITCHES, split_gates
+from lssc.theory.transforms.piecewise import SWITCHES, split_gates
 
 _HIGHEST_POWER = 40
 _MOST_SWITCHES = 60

@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from lssc.algebra.exact_input import one_of
 from lssc.algebra.field import Array
-from lssc.algebra.reading import one_of
-from lssc.check.precision import NOISE
-from lssc.theory.companion import LAYOUTS
+from lssc.check.comparing.precision import NOISE
+from lssc.theory.realization.companion import LAYOUTS
 
 _EQUAL = 2e-3
 ONES = {

@@ -11,10 +11,10 @@ import numpy as np
 from sympy import Expr, ImmutableMatrix, Rational, Symbol
 
 from lssc.algebra.decimals import as_complex
+from lssc.algebra.exact_input import substituted, whole_number
 from lssc.algebra.field import Array
-from lssc.algebra.fields import is_equal
-from lssc.algebra.reading import substituted, whole_number
-from lssc.algebra.symbols import symbols_of
+from lssc.algebra.field_choice import is_equal
+from lssc.algebra.text.symbols import symbols_of
 from lssc.errors import LsscValueError
 
 DIGITS = 4

@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from lssc.algebra.field import Array
-from lssc.check.forms import has_form
-from lssc.check.precision import LAST_PLACE, NOISE, leeway, printing_errors, unit
+from lssc.check.comparing.named_forms import has_form
+from lssc.check.comparing.precision import LAST_PLACE, NOISE, leeway, printing_errors, unit
 
 Model = Sequence[Array]
 

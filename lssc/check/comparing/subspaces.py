@@ -4,8 +4,7 @@ import numpy as np
 from sympy import Expr
 
 from lssc.algebra.field import Array
-from lssc.check.constants import Constants
-from lssc.check.precision import (
+from lssc.check.comparing.precision import (
     LAST_PLACE,
     STRICT_DIGITS,
     Point,
@@ -14,6 +13,7 @@ from lssc.check.precision import (
     printing_errors,
     unit,
 )
+from lssc.check.reading.constants import Constants
 
 _DUST = 1e-12
 _REWEIGHTINGS = 30

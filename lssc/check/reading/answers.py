@@ -23,13 +23,13 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from lssc.algebra.reading import Reader, described, rows_of
-from lssc.algebra.symbols import by_name, listed, s, symbols_of, z
+from lssc.algebra.exact_input import Reader, described, rows_of
+from lssc.algebra.text.ambiguity import readings
 from lssc.algebra.text.answers import OTHER_LETTERS, plain_answer
-from lssc.algebra.text.readings import readings
-from lssc.check.bounds import MOST_STATES, is_blank, require_small
-from lssc.check.constants import Constants
-from lssc.check.precision import points
+from lssc.algebra.text.symbols import by_name, listed, s, symbols_of, z
+from lssc.check.comparing.precision import points
+from lssc.check.reading.constants import Constants
+from lssc.check.reading.size_limits import MOST_STATES, is_blank, require_small
 from lssc.check.verdict import Verdict, wrong
 from lssc.errors import LsscError, TooLargeError
 from lssc.models.base import Model

@@ -11,9 +11,9 @@ from typing import Any
 from sympy import CRootOf, Expr, Rational, S
 
 from lssc.algebra.algebraic import RootValue
-from lssc.algebra.printing import to_text
-from lssc.check.near import ONE, ZERO, J, Near, mp, spread, total
-from lssc.check.precision import (
+from lssc.algebra.text.printing import to_text
+from lssc.check.comparing.error_bounds import ONE, ZERO, J, Near, mp, spread, total
+from lssc.check.comparing.precision import (
     EXACT,
     FLOAT_FIGURES,
     LAST_PLACE,

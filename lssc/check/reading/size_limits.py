@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from sympy import Basic, Expr, MatAdd, MatMul, MatrixBase
 
-from lssc.check.constants import Constants
+from lssc.check.reading.constants import Constants
 from lssc.errors import LsscValueError, TooLargeError
 from lssc.models.state_space import StateSpace, stored
 from lssc.models.transfer import TransferFunction, coefficients

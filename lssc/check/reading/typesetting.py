@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sympy import Expr
 
-from lssc.algebra.printing import as_written
+from lssc.algebra.text.printing import as_written
 
 CAPTION = "**Your answer, as it was read**"
 _MOST_ENTRIES = 36

@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lssc.course.math_font import math_font
+from lssc.course.feedback.math_font import math_font
 
 if TYPE_CHECKING:
     import jinja2

@@ -11,7 +11,7 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from lssc.course.mathml import math_html
+from lssc.course.feedback.mathml import math_html
 
 LARGEST_PICTURE = 2_000_000
 _LONGEST = 30_000

@@ -6,8 +6,8 @@ from hashlib import file_digest, sha256
 from importlib.metadata import version
 from pathlib import Path
 
-from lssc.course.grading.handed_in import files_in
 from lssc.course.grading.plan import Plan
+from lssc.course.grading.submission.handed_in import files_in
 
 
 def digest(*parts: object) -> str:

@@ -9,21 +9,20 @@ from nbgrader.converters import Autograde
 from nbgrader.preprocessors import Execute
 
 from lssc.course.errors import CourseError
+from lssc.course.feedback.report import write_report
+from lssc.course.feedback.sheets.writing import write_sheets
 from lssc.course.files import alone
 from lssc.course.folders import Course
-from lssc.course.grading.court import Court, open_court, usable_cores
 from lssc.course.grading.decisions import Decision, read_decisions, write_decisions
 from lssc.course.grading.fingerprints import digest, plan_digest, work_digest
-from lssc.course.grading.jobs import Job, Judged
-from lssc.course.grading.ledger import Ledger
-from lssc.course.grading.outcomes import (
+from lssc.course.grading.gradebook import Ledger
+from lssc.course.grading.planning import plan_of
+from lssc.course.grading.recording import (
     record_of,
     with_other_notebooks,
     write_autograded,
     zero_missing,
 )
-from lssc.course.grading.planning import plan_of
-from lssc.course.grading.processes import WarmProcesses
 from lssc.course.grading.records import (
     Concern,
     Record,
@@ -32,17 +31,18 @@ from lssc.course.grading.records import (
     record_path,
     write_record,
 )
-from lssc.course.grading.selection import select, stray_work
-from lssc.course.isolation.launching import Walls
-from lssc.course.isolation.limits import MEGABYTE, Limits
+from lssc.course.grading.standings import Standing, read_standings
+from lssc.course.grading.student_selection import select, stray_work
+from lssc.course.grading.submission.jobs import Job, Judged
+from lssc.course.grading.unused_settings import setting_warnings
+from lssc.course.grading.warm_processes import WarmProcesses
+from lssc.course.grading.worker_pool import Court, open_court, usable_cores
 from lssc.course.lms.gradebooks import has_gradebook, open_gradebook, submitters
 from lssc.course.lms.receipts import TIMESTAMP, read_timestamp
 from lssc.course.lms.rosters import known_ids
 from lssc.course.notebooks import read_source
-from lssc.course.report import write_report
-from lssc.course.sheets import write_sheets
-from lssc.course.standings import Standing, read_standings
-from lssc.course.unused_settings import setting_warnings
+from lssc.sandbox.launching import Walls
+from lssc.sandbox.limits import MEGABYTE, Limits
 
 Progress = Callable[[str, int, int], None]
 

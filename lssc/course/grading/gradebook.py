@@ -13,12 +13,12 @@ from sqlalchemy import Boolean, bindparam, case, insert, select, update
 
 from lssc.course.errors import CourseError
 from lssc.course.folders import Course
-from lssc.course.grading.jobs import Judged
 from lssc.course.grading.lateness import LatePolicy
 from lssc.course.grading.plan import Plan
 from lssc.course.grading.records import Record
+from lssc.course.grading.standings import Question, Standing
+from lssc.course.grading.submission.jobs import Judged
 from lssc.course.lms.receipts import read_timestamp, seconds_late
-from lssc.course.standings import Question, Standing
 
 # Plain tables: nbgrader's objects cost three commits for a submission, and queries for every cell.
 _STUDENT, _SUBMISSION, _NOTEBOOK, _GRADE, _COMMENT = (

@@ -8,14 +8,14 @@ from nbgrader import utils
 from nbgrader.converters import Autograde
 from nbgrader.preprocessors import IgnorePattern
 
+from lssc.course.authoring.validation.structure import metadata_faults
+from lssc.course.authoring.validation.versions import Refused, versions_of
 from lssc.course.cells import STUDENT_ID
 from lssc.course.errors import CourseError
 from lssc.course.folders import Course
-from lssc.course.grading.ownership import share_out
 from lssc.course.grading.plan import Plan, Role, Script, Step
+from lssc.course.grading.variable_ownership import share_out
 from lssc.course.notebooks import read_source
-from lssc.course.validation.structure import metadata_faults
-from lssc.course.validation.versions import Refused, versions_of
 
 
 def plan_of(course: Course, assignment: str) -> Plan:

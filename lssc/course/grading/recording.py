@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from lssc.course.errors import CourseError
+from lssc.course.feedback.hints import advice, hints_of
 from lssc.course.files import write_whole
-from lssc.course.grading.handed_in import files_in, is_named_as_notebook
-from lssc.course.grading.jobs import Judged, Score
 from lssc.course.grading.plan import Plan, Script
 from lssc.course.grading.records import Concern, Mark, Record
-from lssc.course.hints import advice, hints_of
+from lssc.course.grading.submission.handed_in import files_in, is_named_as_notebook
+from lssc.course.grading.submission.jobs import Judged, Score
 
 # The formgrader serves these files beside the gradebook's own pages, where a script could change
 # any mark. Whatever a browser would not merely show is kept under a name that ends in .txt.

@@ -8,9 +8,9 @@ import builtins
 import symtable
 from collections.abc import Collection, Iterator, Sequence
 
+from lssc.course.cell_syntax import names_read, tree_of
 from lssc.course.cells import STUDENT_ID
 from lssc.course.grading.plan import Step
-from lssc.course.syntax import names_read, tree_of
 
 
 def share_out(steps: Sequence[Step], student_modules: Collection[str]) -> set[str]:

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lssc.course.errors import CourseError
-from lssc.course.isolation.bubblewrap import refusal, sandbox_command
-from lssc.course.isolation.launching import Launcher, Walls, bare_environment, launcher_of
+from lssc.errors import LsscError
+from lssc.sandbox.bubblewrap import refusal, sandbox_command
+from lssc.sandbox.launching import Launcher, Walls, bare_environment, launcher_of
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class WarmProcesses:
     judges: Launcher
     students: Launcher
     scratch: str
-    cannot_start: Callable[[str], CourseError]
+    cannot_start: Callable[[str], LsscError]
     """Takes what a child said as it failed, and returns the error to raise."""
     setting: object
     """What `setting_of` gave when they were started."""
@@ -39,14 +40,16 @@ def warm_processes(hidden: list[Path], walls: Walls) -> Iterator[WarmProcesses]:
             Path(scratch).chmod(0o711)
         bare = bare_environment(Path("/run" if sandboxed else scratch))
         students, student_complaint = stack.enter_context(
-            launcher_of("lssc.course.isolation.student", bare, walls=walls, hidden=hidden)
+            launcher_of("lssc.sandbox.student", bare, walls=walls, hidden=hidden)
         )
         own = {**os.environ, "IPYTHONDIR": scratch}
         judges, judge_complaint = stack.enter_context(
-            launcher_of("lssc.course.grading.judge", own, kept=students.control)
+            launcher_of(
+                "lssc.course.grading.submission.grade_submission", own, kept=students.control
+            )
         )
 
-        def cannot_start(detail: str) -> CourseError:
+        def cannot_start(detail: str) -> LsscError:
             if sandboxed and not judge_complaint() and (detail or student_complaint()):
                 return refusal(detail or student_complaint())
             why = detail or judge_complaint() or student_complaint() or "it ended at once"

@@ -13,13 +13,13 @@ from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from lssc.course.errors import CourseError
-from lssc.course.grading.jobs import Job, Judged, unjudged
 from lssc.course.grading.plan import Plan
-from lssc.course.grading.processes import WarmProcesses, setting_of, warm_processes
-from lssc.course.isolation.launching import Child, Walls
-from lssc.course.isolation.limits import Limits
-from lssc.course.isolation.session import CannotStart, start_child
-from lssc.course.isolation.wire import Broken
+from lssc.course.grading.submission.jobs import Job, Judged, unjudged
+from lssc.course.grading.warm_processes import WarmProcesses, setting_of, warm_processes
+from lssc.sandbox.channel import Broken
+from lssc.sandbox.launching import Child, Walls
+from lssc.sandbox.limits import Limits
+from lssc.sandbox.session import CannotStart, start_child
 
 Key = TypeVar("Key")
 

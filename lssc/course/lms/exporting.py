@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
+from lssc.course.authoring.releasing import SUPERSEDED
 from lssc.course.errors import CourseError
 from lssc.course.files import write_whole
 from lssc.course.folders import Course
@@ -21,7 +22,6 @@ from lssc.course.lms.people import Person
 from lssc.course.lms.receipts import read_receipt
 from lssc.course.lms.scores import ABSENT, ATTENTION, GRADED, Score, Scores, read_scores
 from lssc.course.lms.tables import Row
-from lssc.course.releasing import SUPERSEDED
 
 _HEADER = "student,last name,first name,email,score,out of,late penalty,late,status,note"
 _EMPTY = ("", "-")

@@ -9,11 +9,11 @@ from nbgrader.api import Assignment, Gradebook, SubmittedAssignment
 from lssc.course.errors import CourseError
 from lssc.course.folders import Course
 from lssc.course.grading.records import read_record, record_path, write_record
+from lssc.course.grading.standings import Standing, read_standings
 from lssc.course.lms.gradebooks import has_gradebook, open_gradebook, submitters
 from lssc.course.lms.people import Directory, Person
 from lssc.course.lms.receipts import is_marked_late, read_receipt, read_timestamp
 from lssc.course.lms.rosters import everyone
-from lssc.course.standings import Standing, read_standings
 
 _OUTDATED = "-superseded"
 
@@ -113,7 +113,7 @@ def _standings(
     }
     if not late:
         return standings
-    from lssc.course.grading.ledger import Ledger
+    from lssc.course.grading.gradebook import Ledger
     from lssc.course.grading.planning import plan_of
 
     ledger = Ledger(course, gradebook, assignment, plan_of(course, assignment))

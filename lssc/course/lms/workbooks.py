@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from lssc.course.errors import CourseError
-from lssc.course.lms.archives import MOST_FILES, zip_members
+from lssc.course.lms.downloads.archives import MOST_FILES, zip_members
 
 MOST_CELLS = 2_000_000
 _DIGITS_KEPT = 15

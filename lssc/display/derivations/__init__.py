@@ -7,7 +7,7 @@ from typing import Any
 
 from lssc.algebra.decimals import BORDERLINE
 from lssc.algebra.working import recording
-from lssc.display.derivations.pages import Derivation, Step
+from lssc.display.derivations.steps import Derivation, Step
 from lssc.errors import LsscTypeError
 
 __all__ = ["explain"]
@@ -32,12 +32,12 @@ def explain(operation: Callable[..., Any], *arguments: Any, **options: Any) -> D
     3. Check with a state model that has come to rest under the input 1.
        C (-A)⁻¹ B + D = 5/6
     """
-    # The lecturers are many, and most programs need none of them.
-    from lssc.display.derivations.lecturers import LECTURERS
+    # The explainers are many, and most programs need none of them.
+    from lssc.display.derivations.registry import EXPLAINERS
 
-    if not callable(operation) or operation not in LECTURERS:
+    if not callable(operation) or operation not in EXPLAINERS:
         name = getattr(operation, "__name__", repr(operation))
-        known = ", ".join(sorted(function.__name__ for function in LECTURERS))
+        known = ", ".join(sorted(function.__name__ for function in EXPLAINERS))
         raise LsscTypeError(
             f"There is no working to show for {name}. Give the function itself and then its "
             f"arguments, as in explain(lssc.realize, G). These can be explained: {known}."
@@ -50,7 +50,9 @@ def explain(operation: Callable[..., Any], *arguments: Any, **options: Any) -> D
     given.apply_defaults()
     with recording() as working:
         result = operation(*arguments, **options)
-    board = LECTURERS[operation](SimpleNamespace(**given.arguments, stated=stated), result, working)
+    board = EXPLAINERS[operation](
+        SimpleNamespace(**given.arguments, stated=stated), result, working
+    )
     parts = result if isinstance(result, tuple | list) else [result]
     if any(getattr(part, "borderline", False) for part in parts):
         board.steps.insert(-1, Step(BORDERLINE, ()))

@@ -9,11 +9,11 @@ from sympy import DiracDelta, Expr, Heaviside, ImmutableMatrix, Integer, S
 
 from lssc.algebra.field import Array, Field, as_array
 from lssc.algebra.linear import scaled, solution
-from lssc.display.derivations.board import Board
 from lssc.display.derivations.terms import Term, at, named
+from lssc.display.derivations.writer import Board
 from lssc.models.state_space import StateSpace, over_field
 from lssc.models.transfer import TransferFunction, ratios
-from lssc.theory.gates import not_before
+from lssc.theory.transforms.piecewise import not_before
 
 
 def _gain(field: Field, model: list[Array], point: int) -> Array | None:

@@ -6,18 +6,18 @@ from sympy import I, ImmutableMatrix, eye, zeros
 
 from lssc.algebra.characteristic import characteristic
 from lssc.algebra.field import Array, Field
-from lssc.algebra.fields import arrays_of
+from lssc.algebra.field_choice import arrays_of
 from lssc.algebra.linear import inverse
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.roots import Root, roots_of
 from lssc.algebra.working import Working
-from lssc.display.derivations.board import Board
-from lssc.display.derivations.cover_up import at_root
-from lssc.display.derivations.recovering import determinant_step
+from lssc.display.derivations.realization.recovery import determinant_step
 from lssc.display.derivations.terms import SUM, Term, beside, named, product, total
+from lssc.display.derivations.transforms.cover_up import at_root
+from lssc.display.derivations.writer import Board
 from lssc.models.state_space import StateSpace, exact, over_field
-from lssc.theory.chains import shifted
-from lssc.theory.realizing import as_state_space, as_system_or_matrix
+from lssc.theory.coordinates.jordan_chains import shifted
+from lssc.theory.realization.realizing import as_state_space, as_system_or_matrix
 
 _LEFT = named(r"wA = \lambda w")
 _NEARLY = "The equations below then hold only as closely as that."

@@ -5,23 +5,23 @@ from typing import Any
 import numpy as np
 from sympy import Expr, S, exp, eye
 
+from lssc.algebra.exact_input import Reader
 from lssc.algebra.polynomial import from_coefficients
-from lssc.algebra.reading import Reader
-from lssc.algebra.symbols import s, t, z
+from lssc.algebra.text.symbols import s, t, z
 from lssc.algebra.working import Working, recording
-from lssc.display.derivations.board import Board
-from lssc.display.derivations.exponentials import closed_form_steps
-from lssc.display.derivations.inverting import lag
+from lssc.display.derivations.responses.transition import closed_form_steps
 from lssc.display.derivations.terms import Term, applied, at, integral, named, product, total
+from lssc.display.derivations.transforms.inversion import lag
+from lssc.display.derivations.writer import Board
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact
 from lssc.models.transfer import exact_expression
-from lssc.theory.dead_time import Part
-from lssc.theory.discretizing import WEIGHT, read_method
-from lssc.theory.poles_and_zeros import dc_gain
-from lssc.theory.realizing import as_state_space
-from lssc.theory.recovery import as_model, as_transfer, transfer_function
-from lssc.theory.transition import transition_matrix
+from lssc.theory.discretization.dead_time import Part
+from lssc.theory.discretization.discretizing import WEIGHT, read_method
+from lssc.theory.realization.realizing import as_state_space
+from lssc.theory.realization.recovery import as_model, as_transfer, transfer_function
+from lssc.theory.responses.transition import transition_matrix
+from lssc.theory.structure.poles_and_zeros import dc_gain
 
 _TITLES = {
     "zoh": "Zero-order hold",

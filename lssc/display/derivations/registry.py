@@ -3,82 +3,37 @@
 from collections.abc import Callable
 from typing import Any
 
+from lssc import library
 from lssc.algebra.working import Working
-from lssc.display.derivations import (
-    bases,
-    exponentials,
-    forward,
-    inverting,
-    joining,
-    motions,
-    properties,
-    realizations,
-    recovering,
-    sampled,
-)
-from lssc.display.derivations.board import Board
-from lssc.theory import (
-    connection,
-    coordinates,
-    discretizing,
-    eigenstructure,
-    fraction_sums,
-    initial_states,
-    limit_theorems,
-    masons_rule,
-    poles_and_zeros,
-    realizing,
-    recovery,
-    responses,
-    solving,
-    stable_region,
-    structure,
-    transforms,
-    transition,
-)
+from lssc.display.derivations import coordinates, discretization, structure
+from lssc.display.derivations.realization import connection, realizing, recovery
+from lssc.display.derivations.responses import closed_forms, transition
+from lssc.display.derivations.transforms import inversion, laplace_and_z
+from lssc.display.derivations.writer import Board
 
-Lecturer = Callable[[Any, Any, Working], Board]
+Explainer = Callable[[Any, Any, Working], Board]
 """Takes the operation's arguments by name, its result, and the notes that it made.
 
 Among the arguments, `stated` names those that the caller gave, which are not mere defaults.
 """
 
-LECTURERS: dict[Callable[..., Any], Lecturer] = {
-    realizing.realize: realizations.realize,
-    realizing.minimal: realizations.minimal,
-    recovery.transfer_function: recovering.transfer_function,
-    masons_rule.mason: recovering.mason,
-    fraction_sums.partial_fractions: inverting.partial_fractions,
-    transforms.inverse_laplace_transform: inverting.inverse_laplace_transform,
-    transforms.inverse_z_transform: inverting.inverse_z_transform,
-    transforms.laplace_transform: forward.laplace_transform,
-    transforms.z_transform: forward.z_transform,
-    limit_theorems.initial_value: forward.initial_value,
-    limit_theorems.final_value: forward.final_value,
-    coordinates.transform: bases.transform,
-    coordinates.similarity: bases.similarity,
-    eigenstructure.eigenvalues: bases.eigenvalues,
-    eigenstructure.eigenvectors: bases.eigenvectors,
-    eigenstructure.diagonalize: bases.diagonalize,
-    eigenstructure.jordan: bases.jordan,
-    transition.transition_matrix: exponentials.transition_matrix,
-    transition.cayley_hamilton: exponentials.cayley_hamilton,
-    responses.response: motions.response,
-    solving.solve: motions.solve,
-    initial_states.initial_state: motions.initial_state,
-    discretizing.discretize: sampled.discretize,
-    structure.characteristic_polynomial: properties.characteristic_polynomial,
-    structure.adjugate: properties.adjugate,
-    structure.resolvent: properties.resolvent,
-    structure.controllability: properties.controllability,
-    structure.observability: properties.observability,
-    poles_and_zeros.poles: properties.poles,
-    poles_and_zeros.zeros: properties.zeros,
-    poles_and_zeros.dc_gain: properties.dc_gain,
-    poles_and_zeros.time_constants: properties.time_constants,
-    stable_region.stability: properties.stability,
-    connection.dual: joining.dual,
-    connection.series: joining.series,
-    connection.parallel: joining.parallel,
-    connection.feedback: joining.feedback,
+_NAMES = {
+    realizing: "realize minimal",
+    recovery: "transfer_function mason",
+    connection: "dual series parallel feedback",
+    inversion: "partial_fractions inverse_laplace_transform inverse_z_transform",
+    laplace_and_z: "laplace_transform z_transform initial_value final_value",
+    coordinates: "transform similarity eigenvalues eigenvectors diagonalize jordan",
+    transition: "transition_matrix cayley_hamilton",
+    closed_forms: "response solve initial_state",
+    discretization: "discretize",
+    structure: "characteristic_polynomial adjugate resolvent controllability observability "
+    "poles zeros dc_gain time_constants stability",
+}
+"""An explainer has the name of its operation."""
+
+EXPLAINERS: dict[Callable[..., Any], Explainer] = {
+    getattr(library, name): getattr(module, name)
+    for module, names in _NAMES.items()
+    for name in names.split()
 }

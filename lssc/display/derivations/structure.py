@@ -7,20 +7,20 @@ from sympy import ImmutableMatrix, S, eye
 from lssc.algebra.characteristic import characteristic
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.roots import roots_of
-from lssc.algebra.symbols import symbols_of
+from lssc.algebra.text.symbols import symbols_of
 from lssc.algebra.working import Working
-from lssc.display.derivations.bases import eigenvalue_steps, krylov_term, trace_check
-from lssc.display.derivations.board import Board
-from lssc.display.derivations.pages import Line
-from lssc.display.derivations.recovering import determinant_step, resolvent_steps
+from lssc.display.derivations.coordinates import eigenvalue_steps, krylov_term, trace_check
+from lssc.display.derivations.realization.recovery import determinant_step, resolvent_steps
+from lssc.display.derivations.steps import Line
 from lssc.display.derivations.terms import applied, at, beside, named
+from lssc.display.derivations.writer import Board
 from lssc.models.state_space import StateSpace, exact, over_field
 from lssc.models.transfer import ratios
-from lssc.theory.eigenstructure import eigenvalues
-from lssc.theory.poles_and_zeros import pole_polynomial, zero_polynomial
-from lssc.theory.realizing import as_system_or_matrix, realize
-from lssc.theory.recovery import transfer_function
-from lssc.theory.structure import tested_model
+from lssc.theory.coordinates.eigenstructure import eigenvalues
+from lssc.theory.realization.realizing import as_system_or_matrix, realize
+from lssc.theory.realization.recovery import transfer_function
+from lssc.theory.structure.matrix_properties import tested_model
+from lssc.theory.structure.poles_and_zeros import pole_polynomial, zero_polynomial
 
 
 def _matrix(title: str, given: Any) -> tuple[Board, StateSpace, Any, Any, Polynomial]:

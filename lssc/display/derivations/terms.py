@@ -13,7 +13,7 @@ from typing import Any
 
 from sympy import Expr, MatrixBase, S
 
-from lssc.algebra.printing import joined, to_latex, to_text
+from lssc.algebra.text.printing import joined, to_latex, to_text
 
 SUM, PRODUCT, ATOM = range(3)
 INLINE = re.compile("\x01(.*?)\x02(.*?)\x03", re.DOTALL)

@@ -7,17 +7,17 @@ from sympy import Add, Expr, Float, ImmutableMatrix, MatrixBase, S, eye
 
 from lssc.algebra.algebraic import RootValue
 from lssc.algebra.field import Array, Field
-from lssc.algebra.fields import tidy
+from lssc.algebra.field_choice import tidy
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.ratio import Ratio
+from lssc.algebra.rational_functions import Ratio
 from lssc.algebra.roots import Root, factors_of
-from lssc.display.derivations.pages import Line, Step
+from lssc.display.derivations.steps import Line, Step
 from lssc.display.derivations.terms import PRODUCT, Term, beside, named, product, shown
 from lssc.errors import TooLargeError
 from lssc.models.state_space import StateSpace, exact
 from lssc.models.time_base import frequency_variable, time_variable
 from lssc.models.transfer import TransferFunction, ratios
-from lssc.theory.cascade import real_factor
+from lssc.theory.realization.cascade import real_factor
 
 LARGEST = 8
 """The most states whose working still fits on a page."""

@@ -7,7 +7,7 @@ from lssc.display.diagrams.picture import Diagram
 from lssc.display.diagrams.simulation_diagrams import simulation_diagram
 from lssc.errors import LsscValueError
 from lssc.models.graph import FlowGraph
-from lssc.theory.realizing import as_state_space
+from lssc.theory.realization.realizing import as_state_space
 
 
 def diagram(model: Any, *, highlight: Any = None) -> Diagram:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from lssc.algebra.printing import to_latex, to_text
+from lssc.algebra.text.printing import to_latex, to_text
 from lssc.display.diagrams.arcs import Curve, arcs
 from lssc.display.diagrams.captions import Page
 from lssc.display.diagrams.highlights import Highlight, read_highlight

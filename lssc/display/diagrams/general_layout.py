@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from sympy import ImmutableMatrix, S
 
-from lssc.display.diagrams.circuit import Circuit, Part
+from lssc.display.diagrams.grid import Circuit, Part
 from lssc.models.state_space import StateSpace, stored
 
 

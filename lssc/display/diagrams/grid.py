@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 from sympy import Expr
 
-from lssc.algebra.printing import to_latex
+from lssc.algebra.text.printing import to_latex
 
 Point = tuple[int, int]
 """A column and a row. Only their order counts: those that stay empty take no room."""

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from lssc.algebra.reading import described
-from lssc.algebra.symbols import listed
+from lssc.algebra.exact_input import described
+from lssc.algebra.text.symbols import listed
 from lssc.errors import LsscTypeError, LsscValueError
 from lssc.models.graph import Edge, FlowGraph
-from lssc.theory.masons_rule import Route
+from lssc.theory.realization.masons_rule import Route
 
 
 class Highlight(NamedTuple):

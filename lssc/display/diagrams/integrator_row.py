@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from sympy import Expr, ImmutableMatrix
 
-from lssc.display.diagrams.circuit import Circuit
 from lssc.display.diagrams.forms import States, feedback_spans
+from lssc.display.diagrams.grid import Circuit
 
 STAGE = 10
 """The columns that each state takes. The next three are counted from its summer."""

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from sympy import ImmutableMatrix
 
-from lssc.display.diagrams.circuit import Circuit
 from lssc.display.diagrams.forms import States
-from lssc.display.diagrams.rails import BLOCK, LEAD, STAGE, TAP, Rail, lay_rail
+from lssc.display.diagrams.grid import Circuit
+from lssc.display.diagrams.integrator_row import BLOCK, LEAD, STAGE, TAP, Rail, lay_rail
 
 _BRANCH_ROWS = 20
 _DIRECT_ROW = -10

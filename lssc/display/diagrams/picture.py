@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from textwrap import fill
 
-from lssc.algebra.reading import described
+from lssc.algebra.exact_input import described
 from lssc.errors import LsscTypeError, LsscValueError
 
 _SMALLEST_SCALE = 0.57

@@ -4,9 +4,9 @@ from math import ceil
 
 from sympy import ImmutableMatrix, S
 
-from lssc.display.diagrams.circuit import Circuit
 from lssc.display.diagrams.forms import Section
-from lssc.display.diagrams.rails import BLOCK, LEAD, STAGE, TAP, Rail, lay_rail
+from lssc.display.diagrams.grid import Circuit
+from lssc.display.diagrams.integrator_row import BLOCK, LEAD, STAGE, TAP, Rail, lay_rail
 
 _LINE_LENGTH = 6
 _LINE_ROWS = 20

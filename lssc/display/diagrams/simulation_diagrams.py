@@ -2,10 +2,10 @@
 
 from sympy import ImmutableMatrix
 
-from lssc.algebra.printing import weighted_sum
+from lssc.algebra.text.printing import weighted_sum
 from lssc.display.diagrams import forms
-from lssc.display.diagrams.circuit import Circuit
 from lssc.display.diagrams.general_layout import crossbar, matrix_blocks
+from lssc.display.diagrams.grid import Circuit
 from lssc.display.diagrams.lettering import printable
 from lssc.display.diagrams.parallel_layout import in_parallel
 from lssc.display.diagrams.picture import Diagram
@@ -14,7 +14,7 @@ from lssc.display.diagrams.series_layout import in_series
 from lssc.display.diagrams.spacing import spaced
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact
-from lssc.theory.graph_models import numbered
+from lssc.theory.realization.flow_graphs import numbered
 
 _MOST_STATES = 12
 _MOST_CROSSBAR_LINES = 10

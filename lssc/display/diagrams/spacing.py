@@ -3,7 +3,7 @@
 from collections import defaultdict
 from itertools import pairwise
 
-from lssc.display.diagrams.circuit import Circuit, Point
+from lssc.display.diagrams.grid import Circuit, Point
 from lssc.display.diagrams.sketch import ARROW_LENGTH, Arrowhead, Box, Circle, Line, Sketch, Text
 from lssc.display.diagrams.symbols import Symbol, symbols_for
 

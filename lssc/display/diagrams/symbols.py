@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from lssc.display.diagrams.circuit import Circuit, Point
+from lssc.display.diagrams.grid import Circuit, Point
 from lssc.display.diagrams.lettering import Label, typeset
 
 _SUMMER = 22 + 22j

@@ -12,13 +12,13 @@ from sympy.core.function import AppliedUndef
 
 from lssc.algebra.decimals import as_complex
 from lssc.algebra.field import Array
-from lssc.algebra.printing import to_text
-from lssc.algebra.symbols import k, listed, symbols_of
+from lssc.algebra.text.printing import to_text
+from lssc.algebra.text.symbols import k, listed, symbols_of
 from lssc.display.plots.spans import PLAIN_SPAN, Rate, Span, grid, horizon, rate_of, trimmed
 from lssc.display.plots.tables import MOST_SAMPLES, Impulse, Table, require_few
 from lssc.errors import LsscError, LsscValueError
-from lssc.theory.gates import ALWAYS, Gated, split_gates
-from lssc.theory.signals import shapes_of
+from lssc.theory.transforms.piecewise import ALWAYS, Gated, split_gates
+from lssc.theory.transforms.table import shapes_of
 
 _POINTS = 240
 _POINTS_IF_UNKNOWN = 2000

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lssc.algebra.reading import Reader, one_of
+from lssc.algebra.exact_input import Reader, one_of
 from lssc.display.plots.curves import draw_curves
 from lssc.display.plots.formulas import require_numbers
 from lssc.display.plots.images import describe_on_page
@@ -15,9 +15,9 @@ from lssc.display.plots.subjects import Model, Subject, name_of, read_subjects
 from lssc.display.plots.traces import Trace, joined, traces_of
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace
-from lssc.theory.discretizing import discretize
-from lssc.theory.realizing import as_state_space
-from lssc.theory.simulation import Run
+from lssc.theory.discretization.discretizing import discretize
+from lssc.theory.realization.realizing import as_state_space
+from lssc.theory.responses.simulation import Run
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

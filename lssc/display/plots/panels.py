@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lssc.algebra.reading import described
+from lssc.algebra.exact_input import described
 from lssc.errors import LsscTypeError, LsscValueError
 
 if TYPE_CHECKING:

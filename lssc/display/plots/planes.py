@@ -15,9 +15,9 @@ from lssc.display.plots.subjects import Model, Subject, name_of, needs_exact_roo
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, entries
 from lssc.models.transfer import single_ratio
-from lssc.theory.eigenstructure import eigenvalues
-from lssc.theory.poles_and_zeros import poles, zeros
-from lssc.theory.responses import Response
+from lssc.theory.coordinates.eigenstructure import eigenvalues
+from lssc.theory.responses.closed_forms import Response
+from lssc.theory.structure.poles_and_zeros import poles, zeros
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -13,8 +13,8 @@ from lssc.display.plots.timeline import timeline
 from lssc.display.plots.traces import traces_of
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, numeric
-from lssc.theory.eigenstructure import eigenvectors
-from lssc.theory.realizing import as_state_space
+from lssc.theory.coordinates.eigenstructure import eigenvectors
+from lssc.theory.realization.realizing import as_state_space
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lssc.algebra.field import Array
+from lssc.display.plots.tables import Table
 from lssc.errors import LsscValueError
-from lssc.theory.sampling import numbers
-
-if TYPE_CHECKING:
-    from lssc.display.plots.tables import Table
+from lssc.theory.responses.simulation_input import numbers
 
 PLAIN_SPAN = 10.0
 _MOST_CYCLES = 30
@@ -80,7 +78,7 @@ def horizon(rates: Iterable[Rate], last_switch: float, discrete: bool) -> float:
 
 
 def trimmed(
-    span: Span, rates: Iterable[Rate], table: Callable[[float, float], "Table"], least: float
+    span: Span, rates: Iterable[Rate], table: Callable[[float, float], Table], least: float
 ) -> Span:
     """End the span early if all that its slow modes add is too small to see.
 

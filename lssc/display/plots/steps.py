@@ -9,15 +9,16 @@ from sympy import S
 from lssc.algebra.decimals import as_complex
 from lssc.algebra.field import Array
 from lssc.algebra.limits import CLOSED_FORM_ORDER
+from lssc.display.plots.recordings import Recording
 from lssc.display.plots.spans import Span, horizon, rate_of, trimmed
 from lssc.display.plots.subjects import Model, needs_exact_roots
-from lssc.display.plots.tables import MOST_SAMPLES, Recording, Table, require_few
+from lssc.display.plots.tables import MOST_SAMPLES, Table, require_few
 from lssc.errors import TooLargeError
 from lssc.models.state_space import StateSpace, from_tables, stored
 from lssc.models.transfer import TransferFunction, from_ratios, ratios
-from lssc.theory.eigenstructure import eigenvalues
-from lssc.theory.poles_and_zeros import poles
-from lssc.theory.simulation import RunOverflowError, simulate
+from lssc.theory.coordinates.eigenstructure import eigenvalues
+from lssc.theory.responses.simulation import RunOverflowError, simulate
+from lssc.theory.structure.poles_and_zeros import poles
 
 _POINTS = 240
 _MOST_POINTS = 20_000

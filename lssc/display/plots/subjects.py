@@ -5,21 +5,21 @@ from typing import Any, TypeAlias
 
 from sympy import Expr, ImmutableMatrix, MatrixBase
 
+from lssc.algebra.exact_input import Reader, described, rows_of
 from lssc.algebra.limits import CLOSED_FORM_ORDER, ORDER
-from lssc.algebra.reading import Reader, described, rows_of
-from lssc.algebra.symbols import by_name, k, t
+from lssc.algebra.text.symbols import by_name, k, t
 from lssc.display.plots.formulas import require_numbers
 from lssc.errors import LsscTypeError, LsscValueError
 from lssc.models.recursions import Recursion
 from lssc.models.state_space import StateSpace, stored
 from lssc.models.time_base import variable_in
 from lssc.models.transfer import TransferFunction, coefficients
-from lssc.theory.conditioning import holds_polynomials
-from lssc.theory.iteration import Samples
-from lssc.theory.realizing import as_system_or_matrix, is_bare_matrix
-from lssc.theory.recovery import as_model, as_transfer
-from lssc.theory.responses import Response
-from lssc.theory.simulation import Run
+from lssc.theory.coordinates.conditioning import holds_polynomials
+from lssc.theory.realization.realizing import as_system_or_matrix, is_bare_matrix
+from lssc.theory.realization.recovery import as_model, as_transfer
+from lssc.theory.responses.closed_forms import Response
+from lssc.theory.responses.iteration import Samples
+from lssc.theory.responses.simulation import Run
 
 Model = StateSpace | TransferFunction
 Subject: TypeAlias = Response | Run | Samples | Model | ImmutableMatrix

@@ -6,19 +6,19 @@ import numpy as np
 from sympy import Expr, ImmutableMatrix
 
 from lssc.algebra.decimals import as_complex
-from lssc.algebra.symbols import k, t
+from lssc.algebra.text.symbols import k, t
 from lssc.display.plots.formulas import Formulas, require_numbers
+from lssc.display.plots.recordings import Recording
 from lssc.display.plots.steps import Stepped
 from lssc.display.plots.style import numbered, short
 from lssc.display.plots.subjects import Model, Subject, name_of
-from lssc.display.plots.tables import Recording
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, numeric
 from lssc.models.time_base import time_variable
-from lssc.theory.iteration import Samples
-from lssc.theory.realizing import as_state_space
-from lssc.theory.responses import Mode, Response, response
-from lssc.theory.simulation import Run
+from lssc.theory.realization.realizing import as_state_space
+from lssc.theory.responses.closed_forms import Mode, Response, response
+from lssc.theory.responses.iteration import Samples
+from lssc.theory.responses.simulation import Run
 
 _LETTERS = {"response": "y", "modes": "y", "states": "x", "input": "u"}
 _GROUPS = {"y": "outputs", "x": "states", "u": "inputs"}

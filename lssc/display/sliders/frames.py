@@ -10,8 +10,8 @@ import numpy as np
 from sympy import Expr, MatrixBase
 
 from lssc.algebra.decimals import DecimalMatrix
-from lssc.algebra.printing import to_latex, to_text
-from lssc.display.derivations.pages import Derivation
+from lssc.algebra.text.printing import to_latex, to_text
+from lssc.display.derivations.steps import Derivation
 from lssc.display.formula_images import formula_image, typeset
 from lssc.display.plots.images import figure_image, image
 from lssc.errors import LsscError, LsscValueError

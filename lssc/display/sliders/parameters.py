@@ -11,8 +11,8 @@ from typing import Any
 
 from sympy import Expr
 
-from lssc.algebra.printing import to_text
-from lssc.algebra.reading import described
+from lssc.algebra.exact_input import described
+from lssc.algebra.text.printing import to_text
 from lssc.errors import LsscTypeError, LsscValueError
 
 _INTERVALS = 20

@@ -4,10 +4,10 @@ from sympy import ImmutableMatrix
 
 import lssc
 from lssc import s
-from lssc.algebra.printing import to_latex
+from lssc.algebra.text.printing import to_latex
 from lssc.models.typeset import aligned
 from lssc.problems import Draw, Part
-from lssc.problems.frozen import Data, Topic
+from lssc.problems.frozen_pools import Data, Topic
 from lssc.problems.topics.ingredients import MODEL, is_minimal, vector, with_eigenvalues
 
 TOPIC = Topic("Transfer functions, Mason's rule and similarity")

@@ -5,7 +5,7 @@ from typing import Any
 
 import lssc
 from lssc.problems import Draw, Part
-from lssc.problems.frozen import Data, Topic
+from lssc.problems.frozen_pools import Data, Topic
 from lssc.problems.topics.ingredients import STABILITY, from_roots
 
 TOPIC = Topic("Discretization")

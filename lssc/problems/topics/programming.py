@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lssc.problems import Draw, FunctionPart
-from lssc.problems.frozen import Data, Topic
+from lssc.problems.frozen_pools import Data, Topic
 from lssc.problems.topics.ingredients import vector
 
 TOPIC = Topic("Writing functions")

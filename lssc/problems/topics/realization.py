@@ -7,7 +7,7 @@ from sympy import Expr, Poly
 import lssc
 from lssc import s
 from lssc.problems import Draw, Part
-from lssc.problems.frozen import Data, Topic
+from lssc.problems.frozen_pools import Data, Topic
 from lssc.problems.topics.ingredients import MODEL, factored, from_roots, vector
 
 TOPIC = Topic("Realizations")

@@ -5,7 +5,7 @@ from sympy import ImmutableMatrix, exp
 import lssc
 from lssc import t
 from lssc.problems import Draw, Part
-from lssc.problems.frozen import Data, Topic
+from lssc.problems.frozen_pools import Data, Topic
 from lssc.problems.topics.ingredients import from_roots, is_minimal, vector, with_eigenvalues
 
 TOPIC = Topic("Eigenstructure and responses")

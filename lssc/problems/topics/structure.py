@@ -5,7 +5,7 @@ import numpy as np
 import lssc
 from lssc import s
 from lssc.problems import Draw, Part
-from lssc.problems.frozen import Data, Topic
+from lssc.problems.frozen_pools import Data, Topic
 from lssc.problems.topics.ingredients import MODEL, STABILITY, disguised, vector
 
 TOPIC = Topic("MIMO, minimality and stability")

@@ -6,9 +6,9 @@ from sympy import Add, Rational
 
 import lssc
 from lssc import k, z
-from lssc.algebra.printing import to_latex, weighted_sum
+from lssc.algebra.text.printing import to_latex, weighted_sum
 from lssc.problems import Draw, Part
-from lssc.problems.frozen import Data, Topic
+from lssc.problems.frozen_pools import Data, Topic
 from lssc.problems.topics.ingredients import INSIDE, factored, from_roots, vector
 
 TOPIC = Topic("z-transforms and difference equations")

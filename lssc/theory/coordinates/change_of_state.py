@@ -9,19 +9,19 @@ from sympy import ImmutableMatrix
 from lssc.algebra import limits, linear
 from lssc.algebra.characteristic import characteristic, numerators
 from lssc.algebra.decimals import handed_matrix
+from lssc.algebra.exact_input import Reader
 from lssc.algebra.field import Array, Field
-from lssc.algebra.fields import arrays_of
-from lssc.algebra.printing import to_text
-from lssc.algebra.reading import Reader
-from lssc.algebra.symbols import symbols_of
+from lssc.algebra.field_choice import arrays_of
+from lssc.algebra.text.printing import to_text
+from lssc.algebra.text.symbols import symbols_of
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact, from_arrays, over_field
 from lssc.models.time_base import frequency_variable, shared_time
-from lssc.theory.companion import transposed
-from lssc.theory.near_similarity import near_similarity
-from lssc.theory.realizing import as_state_space, as_system_or_matrix
-from lssc.theory.rounding import is_computed, marked
+from lssc.theory.borderline import is_computed, marked
+from lssc.theory.coordinates.near_similarity import near_similarity
+from lssc.theory.realization.companion import transposed
+from lssc.theory.realization.realizing import as_state_space, as_system_or_matrix
 from lssc.theory.tolerance import read_tolerance, require_no_symbols
 
 _HIDDEN_ORDER = 10

@@ -11,20 +11,20 @@ from typing import Any
 import numpy as np
 from sympy import Add, Expr, ImmutableMatrix, Mul
 
+from lssc.algebra.exact_input import Reader
 from lssc.algebra.field import Array, as_array
 from lssc.algebra.linear import inverse
 from lssc.algebra.orthonormal import LongFloats, orthonormal_basis
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.ratio import common_denominator
-from lssc.algebra.reading import Reader
+from lssc.algebra.rational_functions import common_denominator
 from lssc.errors import TooLargeError
 from lssc.models.equations import Equation
 from lssc.models.state_space import StateSpace, from_arrays, stored
 from lssc.models.transfer import TransferFunction
-from lssc.theory.companion import controllable_arrays, proper_ratios
-from lssc.theory.inputs import read_state
-from lssc.theory.recovery import as_transfer
-from lssc.theory.reduction import column_by_column, reachable
+from lssc.theory.realization.companion import controllable_arrays, proper_ratios
+from lssc.theory.realization.recovery import as_transfer
+from lssc.theory.realization.reduction import column_by_column, reachable
+from lssc.theory.responses.inputs import read_state
 
 _HARMLESS = 1e4
 """The largest factor by which a companion block may magnify rounding and be left as it is."""

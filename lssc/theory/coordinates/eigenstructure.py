@@ -9,18 +9,18 @@ from sympy import Expr, I, ImmutableMatrix
 
 from lssc.algebra.characteristic import characteristic
 from lssc.algebra.decimals import handed, handed_matrix
+from lssc.algebra.exact_input import one_of
 from lssc.algebra.field import Array
-from lssc.algebra.printing import to_text
-from lssc.algebra.reading import one_of
 from lssc.algebra.roots import Root, root_values
+from lssc.algebra.text.printing import to_text
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, over_field
 from lssc.models.typeset import Listing, Shown
-from lssc.theory.blocks import PAIRS, parts_of
-from lssc.theory.chains import chains_of, jordan_form
-from lssc.theory.near_chains import near_chains
-from lssc.theory.realizing import as_system_or_matrix, is_bare_matrix
-from lssc.theory.rounding import jordan_in_doubt, marked
+from lssc.theory.borderline import jordan_in_doubt, marked
+from lssc.theory.coordinates.jordan_chains import chains_of, jordan_form
+from lssc.theory.coordinates.near_jordan_chains import near_chains
+from lssc.theory.realization.modal_blocks import PAIRS, parts_of
+from lssc.theory.realization.realizing import as_system_or_matrix, is_bare_matrix
 from lssc.theory.tolerance import read_tolerance
 
 

@@ -8,14 +8,14 @@ from sympy import ImmutableMatrix
 
 from lssc.algebra import limits
 from lssc.algebra.characteristic import adjugate_terms, characteristic, entries
-from lssc.algebra.extension import Extension, ReducibleError
 from lssc.algebra.field import Array, Field, Intervals, as_array
+from lssc.algebra.field_extension import Extension, ReducibleError
 from lssc.algebra.linear import echelon, inverse, null_space, scaled
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.roots import Root, roots_of
 from lssc.algebra.working import note
 from lssc.models.state_space import StateSpace, exact, from_tables, over_field
-from lssc.theory.blocks import chain_block, ordered, stacked
+from lssc.theory.realization.modal_blocks import chain_block, ordered, stacked
 
 
 @dataclass(frozen=True)

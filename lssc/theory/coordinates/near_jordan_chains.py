@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from lssc.algebra.exact_input import Reader
 from lssc.algebra.field import Array, Intervals, as_array
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.reading import Reader
 from lssc.algebra.roots import Root, roots_of
 from lssc.algebra.scaling import scaled_by, taming_scales
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact, numeric, over_field
-from lssc.theory.chains import Chain, chains_of
-from lssc.theory.rounding import NOISE, SPLIT, clusters, dust, exact_eigenvalues, split_roots
+from lssc.theory.borderline import NOISE, SPLIT, clusters, dust, exact_eigenvalues, split_roots
+from lssc.theory.coordinates.jordan_chains import Chain, chains_of
 from lssc.theory.tolerance import require_no_symbols
 
 

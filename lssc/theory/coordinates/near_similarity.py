@@ -6,7 +6,7 @@ import numpy as np
 
 from lssc.algebra.field import Array
 from lssc.algebra.scaling import scaled_by, state_scales
-from lssc.theory.rounding import NOISE, dust
+from lssc.theory.borderline import NOISE, dust
 
 _MOST_NOISE = 1e-8
 _NULL = (1e-13, 1e-10, 1e-7)

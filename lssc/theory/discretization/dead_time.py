@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 from sympy import Expr, MatrixBase, S, ceiling, exp
 
 from lssc.algebra import limits
-from lssc.algebra.fields import tidy
-from lssc.algebra.printing import to_text
-from lssc.algebra.reading import Reader, rows_of
-from lssc.algebra.symbols import s
+from lssc.algebra.exact_input import Reader, rows_of
+from lssc.algebra.field_choice import tidy
+from lssc.algebra.text.printing import to_text
+from lssc.algebra.text.symbols import s
 from lssc.errors import LsscValueError, TooLargeError
 from lssc.models.time_base import variable_in
 from lssc.models.transfer import TransferFunction, exact_expression
 from lssc.models.transfer_input import LABEL
-from lssc.theory.inversion import split_delays
+from lssc.theory.transforms.inversion import split_delays
 
 _ROUNDING = 1e-14
 

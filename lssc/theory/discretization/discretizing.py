@@ -10,15 +10,15 @@ from sympy import Expr, Float, ImmutableMatrix, Rational, S, cos, exp
 from lssc.algebra import limits, linear
 from lssc.algebra.characteristic import adjugate_terms, characteristic, entries
 from lssc.algebra.closed_form import Inverter
+from lssc.algebra.exact_input import Reader, one_of
 from lssc.algebra.field import as_array
-from lssc.algebra.fields import arrays_of, field_for
+from lssc.algebra.field_choice import arrays_of, field_for
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.printing import to_text
-from lssc.algebra.ratio import Ratio, common_denominator
-from lssc.algebra.reading import Reader, one_of
+from lssc.algebra.rational_functions import Ratio, common_denominator
 from lssc.algebra.roots import Root, roots_of
 from lssc.algebra.scaling import scaled_by, state_scales
-from lssc.algebra.symbols import t
+from lssc.algebra.text.printing import to_text
+from lssc.algebra.text.symbols import t
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError, TooLargeError
 from lssc.models.state_space import (
@@ -31,13 +31,13 @@ from lssc.models.state_space import (
 )
 from lssc.models.time_base import read_dt, time_name
 from lssc.models.transfer import TransferFunction, from_ratio, from_ratios, ratios, single_ratio
-from lssc.theory.companion import companion_form, proper_ratios
-from lssc.theory.connection import series
-from lssc.theory.dead_time import Part, delayed_parts, read_delayed
-from lssc.theory.holds import hold_matrices
-from lssc.theory.realizing import as_state_space
-from lssc.theory.recovery import as_model, as_transfer, transfer_function
-from lssc.theory.transition import DOUBLES_ABOVE, is_numeric, value_at
+from lssc.theory.discretization.dead_time import Part, delayed_parts, read_delayed
+from lssc.theory.discretization.holds import hold_matrices
+from lssc.theory.realization.companion import companion_form, proper_ratios
+from lssc.theory.realization.connection import series
+from lssc.theory.realization.realizing import as_state_space
+from lssc.theory.realization.recovery import as_model, as_transfer, transfer_function
+from lssc.theory.responses.transition import DOUBLES_ABOVE, is_numeric, value_at
 
 METHODS = ("zoh", "euler", "backward", "tustin", "foh", "matched")
 _OTHER_NAMES = {"bilinear": "tustin"}

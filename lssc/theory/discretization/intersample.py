@@ -7,13 +7,13 @@ from typing import Any
 from sympy import Heaviside, ImmutableMatrix, S, Symbol
 
 from lssc.algebra.decimals import handed_matrix
-from lssc.algebra.symbols import k
+from lssc.algebra.text.symbols import k
 from lssc.errors import LsscValueError
 from lssc.models.state_space import exact
 from lssc.models.typeset import Listing, Shown
-from lssc.theory.discretizing import by_hold, discretize
-from lssc.theory.realizing import as_state_space
-from lssc.theory.responses import response
+from lssc.theory.discretization.discretizing import by_hold, discretize
+from lssc.theory.realization.realizing import as_state_space
+from lssc.theory.responses.closed_forms import response
 
 
 @dataclass(frozen=True, repr=False)

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from sympy import Dummy, Expr, ImmutableMatrix, S, Symbol
 
-from lssc.algebra.printing import to_text
-from lssc.algebra.reading import Reader
-from lssc.algebra.symbols import k, t
+from lssc.algebra.exact_input import Reader
+from lssc.algebra.text.printing import to_text
+from lssc.algebra.text.symbols import k, t
 from lssc.errors import LsscValueError
+from lssc.models.equation_input import read_sides
 from lssc.models.equations import output_name, signal_terms
-from lssc.models.notation import read_sides
 from lssc.models.recursions import Recursion, Rule, read_rule, state_symbols
 from lssc.models.time_base import read_dt
 

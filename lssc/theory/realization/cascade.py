@@ -5,16 +5,16 @@ from typing import Any
 from sympy import Expr, S
 
 from lssc.algebra.field import as_array
-from lssc.algebra.fields import field_for
+from lssc.algebra.field_choice import field_for
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.ratio import Ratio
+from lssc.algebra.rational_functions import Ratio
 from lssc.algebra.roots import Root, roots_of
 from lssc.algebra.working import note
 from lssc.models.state_space import StateSpace, from_arrays
 from lssc.models.transfer import TransferFunction, single_ratio
-from lssc.theory.blocks import ordered
-from lssc.theory.companion import controllable_arrays, proper_ratios
-from lssc.theory.wiring import in_series
+from lssc.theory.realization.companion import controllable_arrays, proper_ratios
+from lssc.theory.realization.connection_arrays import in_series
+from lssc.theory.realization.modal_blocks import ordered
 
 
 def real_factor(root: Root) -> list[Expr]:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lssc.algebra.field import Array, Field, as_array
-from lssc.algebra.printing import fraction
-from lssc.algebra.ratio import Ratio, common_denominator
+from lssc.algebra.rational_functions import Ratio, common_denominator
+from lssc.algebra.text.printing import fraction
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, from_arrays

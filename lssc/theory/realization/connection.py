@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from lssc.algebra.field import Array, Field, as_array
-from lssc.algebra.fields import field_for
+from lssc.algebra.field_choice import field_for
 from lssc.algebra.linear import scaled
-from lssc.algebra.ratio import Ratio
+from lssc.algebra.rational_functions import Ratio
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.base import Model
@@ -16,9 +16,9 @@ from lssc.models.importing import imported
 from lssc.models.state_space import StateSpace, entries, exact, from_arrays, from_tables, stored
 from lssc.models.time_base import shared_time
 from lssc.models.transfer import TransferFunction, coefficients, from_ratios, ratios, ratios_over
-from lssc.theory.realizing import as_state_space
-from lssc.theory.recovery import as_model, as_transfer, transfer_function
-from lssc.theory.wiring import closed, in_series, side_by_side
+from lssc.theory.realization.connection_arrays import closed, in_series, side_by_side
+from lssc.theory.realization.realizing import as_state_space
+from lssc.theory.realization.recovery import as_model, as_transfer, transfer_function
 
 System = StateSpace | TransferFunction
 

@@ -12,9 +12,9 @@ from lssc.models.importing import imported
 from lssc.models.state_space import StateSpace
 from lssc.models.time_base import read_dt, same_time, time_name
 from lssc.models.transfer import TransferFunction, from_zeros_and_poles, single_ratio
-from lssc.theory.graph_models import graph_of
-from lssc.theory.realizing import as_state_space, is_bare_matrix
-from lssc.theory.recovery import as_model, as_transfer, transfer_function
+from lssc.theory.realization.flow_graphs import graph_of
+from lssc.theory.realization.realizing import as_state_space, is_bare_matrix
+from lssc.theory.realization.recovery import as_model, as_transfer, transfer_function
 
 
 def _given_model(given: Any, dt: Any) -> Model | None:

@@ -3,15 +3,15 @@
 from sympy import S
 
 from lssc.algebra.field import as_array
-from lssc.algebra.fields import field_for
-from lssc.algebra.printing import to_text
-from lssc.algebra.ratio import constants, read_ratio
+from lssc.algebra.field_choice import field_for
+from lssc.algebra.rational_functions import constants, read_ratio
+from lssc.algebra.text.printing import to_text
 from lssc.errors import LsscValueError
 from lssc.models.graph import Edge, FlowGraph, exact_edges, from_edges
 from lssc.models.state_space import StateSpace, exact, from_arrays
 from lssc.models.time_base import frequency_variable
-from lssc.theory.companion import controllable_arrays
-from lssc.theory.wiring import closed, side_by_side
+from lssc.theory.realization.companion import controllable_arrays
+from lssc.theory.realization.connection_arrays import closed, side_by_side
 
 
 def numbered(letter: str, count: int) -> list[str]:

@@ -11,10 +11,10 @@ from sympy import Add, Expr, Mul, S, together
 
 from lssc.algebra import limits
 from lssc.algebra.decimals import handed
+from lssc.algebra.exact_input import described, one_of
 from lssc.algebra.field import as_array
-from lssc.algebra.fields import field_for
-from lssc.algebra.ratio import constants, read_ratio
-from lssc.algebra.reading import described, one_of
+from lssc.algebra.field_choice import field_for
+from lssc.algebra.rational_functions import constants, read_ratio
 from lssc.errors import LsscTypeError, LsscValueError, TooLargeError
 from lssc.models.graph import Edge, FlowGraph, exact_edges
 from lssc.models.time_base import frequency_variable

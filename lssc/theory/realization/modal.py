@@ -3,17 +3,17 @@
 from typing import Any
 
 from lssc.algebra import limits
-from lssc.algebra.expansion import Denominator
 from lssc.algebra.field import as_array
 from lssc.algebra.linear import echelon
-from lssc.algebra.printing import to_text
-from lssc.algebra.ratio import common_denominator
+from lssc.algebra.partial_fractions import Denominator
+from lssc.algebra.rational_functions import common_denominator
+from lssc.algebra.text.printing import to_text
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, from_tables
 from lssc.models.transfer import TransferFunction
-from lssc.theory.blocks import chain_block, ordered, stacked
-from lssc.theory.companion import proper_ratios
+from lssc.theory.realization.companion import proper_ratios
+from lssc.theory.realization.modal_blocks import chain_block, ordered, stacked
 
 
 def modal_form(G: TransferFunction, poles: Any, pairs: str, gilbert: bool = False) -> StateSpace:

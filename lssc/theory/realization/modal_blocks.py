@@ -7,13 +7,13 @@ from typing import Any
 
 from sympy import Dummy, Expr, I, ImmutableMatrix, Matrix, diag, eye, zeros
 
-from lssc.algebra.balls import enclose
 from lssc.algebra.decimals import as_complex
+from lssc.algebra.exact_input import Reader
 from lssc.algebra.field import Array
-from lssc.algebra.fields import arrays_of, is_equal
-from lssc.algebra.printing import to_text
-from lssc.algebra.reading import Reader
+from lssc.algebra.field_choice import arrays_of, is_equal
+from lssc.algebra.intervals import enclose
 from lssc.algebra.roots import Root
+from lssc.algebra.text.printing import to_text
 from lssc.errors import LsscValueError
 
 PAIRS = ("rotation", "companion", "complex")

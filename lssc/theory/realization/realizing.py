@@ -5,23 +5,23 @@ from typing import Any
 import numpy as np
 from sympy import ImmutableMatrix, MatrixBase
 
-from lssc.algebra.ratio import Ratio
-from lssc.algebra.reading import one_of, rows_of
+from lssc.algebra.exact_input import one_of, rows_of
+from lssc.algebra.rational_functions import Ratio
 from lssc.errors import LsscValueError
 from lssc.models.graph import FlowGraph
 from lssc.models.state_space import StateSpace
 from lssc.models.time_base import variable_in
 from lssc.models.transfer import TransferFunction, from_ratio, ratios
-from lssc.theory.blocks import PAIRS
-from lssc.theory.cascade import cascade_form
-from lssc.theory.chains import jordan_form
-from lssc.theory.companion import LAYOUTS, companion_form
-from lssc.theory.graph_models import state_model
-from lssc.theory.modal import modal_form
-from lssc.theory.near_chains import near_chains
-from lssc.theory.recovery import as_model, as_transfer, transfer_function
-from lssc.theory.reduction import minimal_form, minimal_state_space
-from lssc.theory.rounding import is_computed, jordan_in_doubt, marked, rank_in_doubt, split_roots
+from lssc.theory.borderline import is_computed, jordan_in_doubt, marked, rank_in_doubt, split_roots
+from lssc.theory.coordinates.jordan_chains import jordan_form
+from lssc.theory.coordinates.near_jordan_chains import near_chains
+from lssc.theory.realization.cascade import cascade_form
+from lssc.theory.realization.companion import LAYOUTS, companion_form
+from lssc.theory.realization.flow_graphs import state_model
+from lssc.theory.realization.modal import modal_form
+from lssc.theory.realization.modal_blocks import PAIRS
+from lssc.theory.realization.recovery import as_model, as_transfer, transfer_function
+from lssc.theory.realization.reduction import minimal_form, minimal_state_space
 from lssc.theory.tolerance import cancel_nearby, drop_weak_states, merge_nearby, read_tolerance
 
 _OPTIONS = {

@@ -6,12 +6,12 @@ import numpy as np
 from sympy import Expr, MatrixBase
 
 from lssc.algebra.characteristic import characteristic, numerators
+from lssc.algebra.exact_input import described
 from lssc.algebra.field import Field, as_array
-from lssc.algebra.fields import field_for
+from lssc.algebra.field_choice import field_for
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.printing import to_text
-from lssc.algebra.ratio import Ratio
-from lssc.algebra.reading import described
+from lssc.algebra.rational_functions import Ratio
+from lssc.algebra.text.printing import to_text
 from lssc.errors import LsscTypeError, LsscValueError
 from lssc.models.equations import Equation, Terms, parts, weights
 from lssc.models.graph import FlowGraph
@@ -20,7 +20,7 @@ from lssc.models.recursions import Recursion
 from lssc.models.state_space import StateSpace, over_field
 from lssc.models.transfer import TransferFunction, from_ratios, ratios
 from lssc.models.transfer_input import LABEL
-from lssc.theory.masons_rule import graph_transfer
+from lssc.theory.realization.masons_rule import graph_transfer
 
 Linear = StateSpace | TransferFunction | Equation | FlowGraph
 

@@ -7,8 +7,8 @@ from lssc.algebra.linear import echelon, is_surely_full, krylov
 from lssc.algebra.working import note
 from lssc.models.state_space import StateSpace, from_arrays, over_field
 from lssc.models.transfer import TransferFunction
-from lssc.theory.companion import controllable_arrays, proper_ratios, transposed
-from lssc.theory.wiring import side_by_side
+from lssc.theory.realization.companion import controllable_arrays, proper_ratios, transposed
+from lssc.theory.realization.connection_arrays import side_by_side
 
 
 def reachable(field: Field, A: Array, B: Array) -> tuple[Array, list[int]]:

@@ -13,20 +13,26 @@ from lssc.algebra import linear
 from lssc.algebra.characteristic import characteristic, numerators
 from lssc.algebra.closed_form import Inverter
 from lssc.algebra.decimals import handed, handed_matrix, in_decimals
-from lssc.algebra.expansion import Expansion
+from lssc.algebra.exact_input import Reader, whole_number
 from lssc.algebra.field import Array
-from lssc.algebra.ratio import common_denominator, read_ratio
-from lssc.algebra.reading import Reader, whole_number
-from lssc.algebra.symbols import k, s, symbols_of, t, z
+from lssc.algebra.partial_fractions import Expansion
+from lssc.algebra.rational_functions import common_denominator, read_ratio
+from lssc.algebra.text.symbols import k, s, symbols_of, t, z
 from lssc.algebra.working import note
 from lssc.models.state_space import StateSpace, entries, from_arrays, over_field
 from lssc.models.time_base import frequency_variable, require_constant, time_variable
 from lssc.models.typeset import Listing, Shown
-from lssc.theory.inputs import in_own_time, per_input, read_signal, read_state, require_free_index
-from lssc.theory.inversion import signal_constants, switched
-from lssc.theory.realizing import as_system_or_matrix
-from lssc.theory.signals import Delayed, delayed_transforms
-from lssc.theory.transition import is_numeric, require_closed_form, singular_error
+from lssc.theory.realization.realizing import as_system_or_matrix
+from lssc.theory.responses.inputs import (
+    in_own_time,
+    per_input,
+    read_signal,
+    read_state,
+    require_free_index,
+)
+from lssc.theory.responses.transition import is_numeric, require_closed_form, singular_error
+from lssc.theory.transforms.inversion import signal_constants, switched
+from lssc.theory.transforms.table import Delayed, delayed_transforms
 
 
 def signal_lines(

@@ -7,11 +7,11 @@ from typing import Any
 
 from sympy import Derivative, Expr, S, Subs
 
-from lssc.algebra.indices import PERIOD
-from lssc.algebra.parsing import parse
-from lssc.algebra.reading import described, one_of, whole_number
+from lssc.algebra.exact_input import described, one_of, whole_number
+from lssc.algebra.text.indices import PERIOD
+from lssc.algebra.text.parser import parse
 from lssc.errors import LsscTypeError, LsscValueError
-from lssc.models.notation import spelled
+from lssc.models.equation_input import spelled
 
 _KEY = re.compile(
     r"(?P<name>\w+)(?P<primes>'*)(?:\^\((?P<order>\d{1,2})\))?[(\[](?P<time>.+?)(?:\^?\(?(?P<side>[-+])\)?)?[)\]]"

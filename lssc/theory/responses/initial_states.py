@@ -7,19 +7,19 @@ from sympy import Expr, ImmutableMatrix, S
 
 from lssc.algebra import limits, linear
 from lssc.algebra.decimals import handed_matrix
+from lssc.algebra.exact_input import Reader
 from lssc.algebra.field import Array, Field, as_array
-from lssc.algebra.ratio import read_ratio
-from lssc.algebra.reading import Reader
-from lssc.algebra.symbols import s, t
+from lssc.algebra.rational_functions import read_ratio
+from lssc.algebra.text.symbols import s, t
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, over_field
-from lssc.theory.conditions import read_conditions
-from lssc.theory.inputs import in_own_time, per_input, read_signal
-from lssc.theory.inversion import signal_constants
-from lssc.theory.realizing import as_state_space
-from lssc.theory.signals import delayed_transforms
-from lssc.theory.solving import sample
+from lssc.theory.realization.realizing import as_state_space
+from lssc.theory.responses.initial_conditions import read_conditions
+from lssc.theory.responses.inputs import in_own_time, per_input, read_signal
+from lssc.theory.responses.solving import sample
+from lssc.theory.transforms.inversion import signal_constants
+from lssc.theory.transforms.table import delayed_transforms
 
 
 def _inputs_after_zero(

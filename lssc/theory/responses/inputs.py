@@ -5,18 +5,18 @@ from typing import Any
 
 from sympy import DiracDelta, Expr, Heaviside, KroneckerDelta, S, Symbol
 
-from lssc.algebra.indices import hides, inner_names, relettered, require_parted
-from lssc.algebra.printing import to_text
-from lssc.algebra.reading import Reader, nested
-from lssc.algebra.symbols import by_name, k, s, symbols_of, t, z
-from lssc.algebra.tokens import GREEK, normalized
+from lssc.algebra.exact_input import Reader, nested
+from lssc.algebra.text.indices import hides, inner_names, relettered, require_parted
+from lssc.algebra.text.printing import to_text
+from lssc.algebra.text.symbols import by_name, k, s, symbols_of, t, z
+from lssc.algebra.text.tokens import GREEK, normalized
 from lssc.errors import LsscTypeError, LsscValueError
 from lssc.models.base import Model
 from lssc.models.equations import Equation, parts, weights
 from lssc.models.recursions import Recursion, parameters
 from lssc.models.state_space import StateSpace, entries
 from lssc.models.time_base import exact_period, require_constant, time_variable
-from lssc.theory.recovery import as_model
+from lssc.theory.realization.recovery import as_model
 
 NAMES = ("step", "impulse", "ramp")
 

@@ -9,19 +9,19 @@ from sympy import Add, ImmutableMatrix, Integer, KroneckerDelta, count_ops
 
 from lssc.algebra import limits
 from lssc.algebra.decimals import handed_matrix
+from lssc.algebra.exact_input import Reader, nested, whole_number
 from lssc.algebra.field import Array, as_array
-from lssc.algebra.reading import Reader, nested, whole_number
-from lssc.algebra.symbols import k
+from lssc.algebra.text.symbols import k
 from lssc.errors import LsscValueError, TooLargeError
 from lssc.models.base import Model
 from lssc.models.equations import Equation
 from lssc.models.recursions import Recursion, Rule, input_symbols, rules, state_symbols
 from lssc.models.state_space import over_field
 from lssc.models.typeset import Listing, Shown
-from lssc.theory.inputs import in_own_time, per_input, read_signal, read_state
-from lssc.theory.realizing import as_state_space
-from lssc.theory.recovery import as_model
-from lssc.theory.solving import Problem, sample
+from lssc.theory.realization.realizing import as_state_space
+from lssc.theory.realization.recovery import as_model
+from lssc.theory.responses.inputs import in_own_time, per_input, read_signal, read_state
+from lssc.theory.responses.solving import Problem, sample
 
 _LARGEST_VALUE = 5000
 

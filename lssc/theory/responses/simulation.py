@@ -8,21 +8,27 @@ from typing import Any
 import numpy as np
 from sympy import Expr, ImmutableMatrix, lambdify
 
+from lssc.algebra.exact_input import Reader, one_of
 from lssc.algebra.field import Array
-from lssc.algebra.reading import Reader, one_of
-from lssc.algebra.symbols import k, listed
+from lssc.algebra.text.symbols import k, listed
 from lssc.errors import LsscValueError
 from lssc.models.recursions import Recursion, Rule, input_symbols, parameters, rules, state_symbols
 from lssc.models.state_space import StateSpace, numeric
-from lssc.theory.conditioning import conditioned, without_common_factors
-from lssc.theory.holds import hold_matrices, polynomial_pieces
-from lssc.theory.inputs import in_own_time, read_state
-from lssc.theory.iteration import recursion_sizes, stepped
-from lssc.theory.realizing import as_system_or_matrix, is_bare_matrix
-from lssc.theory.recovery import as_model
-from lssc.theory.sampling import Source, numbers, read_samples, read_source, read_times
-from lssc.theory.stepping import recursion_states
-from lssc.theory.transition import singular_error
+from lssc.theory.coordinates.conditioning import conditioned, without_common_factors
+from lssc.theory.discretization.holds import hold_matrices, polynomial_pieces
+from lssc.theory.realization.realizing import as_system_or_matrix, is_bare_matrix
+from lssc.theory.realization.recovery import as_model
+from lssc.theory.responses.fast_recursion import recursion_states
+from lssc.theory.responses.inputs import in_own_time, read_state
+from lssc.theory.responses.iteration import recursion_sizes, stepped
+from lssc.theory.responses.simulation_input import (
+    Source,
+    numbers,
+    read_samples,
+    read_source,
+    read_times,
+)
+from lssc.theory.responses.transition import singular_error
 
 _CHUNK = 1 << 15
 _MOST_STEPS = 10**8

@@ -19,14 +19,14 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
+from lssc.algebra.exact_input import Reader, nested
 from lssc.algebra.field import Array
-from lssc.algebra.reading import Reader, nested
-from lssc.algebra.symbols import listed, t
+from lssc.algebra.text.symbols import listed, t
 from lssc.errors import LsscTypeError, LsscValueError
 from lssc.models.state_space import numeric
 from lssc.models.time_base import time_variable
-from lssc.theory.gates import split_gates
-from lssc.theory.inputs import per_input, read_signal
+from lssc.theory.responses.inputs import per_input, read_signal
+from lssc.theory.transforms.piecewise import split_gates
 
 Function = Callable[[Array], Array]
 

@@ -6,23 +6,23 @@ from sympy import Expr, Heaviside, KroneckerDelta, S
 
 from lssc.algebra import limits
 from lssc.algebra.decimals import handed
+from lssc.algebra.exact_input import Reader
 from lssc.algebra.field import Field
-from lssc.algebra.fields import field_for
+from lssc.algebra.field_choice import field_for
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.ratio import Ratio, read_ratio
-from lssc.algebra.reading import Reader
-from lssc.algebra.symbols import k, s, t, z
+from lssc.algebra.rational_functions import Ratio, read_ratio
+from lssc.algebra.text.symbols import k, s, t, z
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.equations import Equation, parts, signal_name, weights, with_input
 from lssc.models.time_base import require_constant
-from lssc.theory.building import equation as as_equation
-from lssc.theory.conditions import Conditions, read_conditions
-from lssc.theory.gates import split_gates
-from lssc.theory.inputs import in_own_time, per_input, read_signal, require_free_index
-from lssc.theory.inversion import in_time, signal_constants
-from lssc.theory.recovery import operator
-from lssc.theory.signals import delayed_transforms
+from lssc.theory.realization.constructors import equation as as_equation
+from lssc.theory.realization.recovery import operator
+from lssc.theory.responses.initial_conditions import Conditions, read_conditions
+from lssc.theory.responses.inputs import in_own_time, per_input, read_signal, require_free_index
+from lssc.theory.transforms.inversion import in_time, signal_constants
+from lssc.theory.transforms.piecewise import split_gates
+from lssc.theory.transforms.table import delayed_transforms
 
 
 def sample(signal: Expr, index: int) -> Expr:

@@ -7,23 +7,23 @@ import numpy as np
 from sympy import Add, Expr, Float, ImmutableMatrix
 
 from lssc.algebra import limits, linear
-from lssc.algebra.balls import enclose_at
 from lssc.algebra.characteristic import adjugate_terms, characteristic, entries
 from lssc.algebra.closed_form import Inverter
 from lssc.algebra.decimals import as_complex, handed, handed_matrix
-from lssc.algebra.expansion import Expansion, Pole
+from lssc.algebra.exact_input import Reader, one_of, whole_number
 from lssc.algebra.field import Array, Field
+from lssc.algebra.intervals import enclose_at
+from lssc.algebra.partial_fractions import Expansion, Pole
 from lssc.algebra.polynomial import Polynomial, from_coefficients
-from lssc.algebra.reading import Reader, one_of, whole_number
 from lssc.algebra.roots import Root
-from lssc.algebra.symbols import t
+from lssc.algebra.text.symbols import t
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact, over_field, stored
 from lssc.models.time_base import time_variable
-from lssc.theory.chains import chains_of
-from lssc.theory.inputs import require_free_index
-from lssc.theory.realizing import as_system_or_matrix
+from lssc.theory.coordinates.jordan_chains import chains_of
+from lssc.theory.realization.realizing import as_system_or_matrix
+from lssc.theory.responses.inputs import require_free_index
 
 METHODS = ("transform", "cayley-hamilton", "eigenvectors", "series")
 _SERIES_TERMS = 4

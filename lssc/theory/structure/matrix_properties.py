@@ -9,11 +9,11 @@ from sympy import Expr, ImmutableMatrix, Integer
 
 from lssc.algebra.characteristic import adjugate_terms, characteristic, entries
 from lssc.algebra.decimals import handed, handed_matrix
+from lssc.algebra.exact_input import rows_of
 from lssc.algebra.field import Array
 from lssc.algebra.linear import krylov
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.ratio import Ratio
-from lssc.algebra.reading import rows_of
+from lssc.algebra.rational_functions import Ratio
 from lssc.algebra.roots import root_values
 from lssc.errors import LsscTypeError
 from lssc.models.base import Model
@@ -21,9 +21,9 @@ from lssc.models.importing import imported
 from lssc.models.state_space import StateSpace, numeric, over_field
 from lssc.models.time_base import frequency_variable
 from lssc.models.typeset import Listing, Shown
-from lssc.theory.realizing import as_state_space, as_system_or_matrix, is_bare_matrix
-from lssc.theory.reduction import reachable
-from lssc.theory.rounding import rank_in_doubt
+from lssc.theory.borderline import rank_in_doubt
+from lssc.theory.realization.realizing import as_state_space, as_system_or_matrix, is_bare_matrix
+from lssc.theory.realization.reduction import reachable
 from lssc.theory.tolerance import reached_within, read_tolerance, require_no_symbols
 
 

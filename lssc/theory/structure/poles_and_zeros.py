@@ -12,17 +12,17 @@ from lssc.algebra import limits
 from lssc.algebra.characteristic import characteristic
 from lssc.algebra.decimals import handed, handed_matrix
 from lssc.algebra.field import Array, Field
-from lssc.algebra.fields import is_equal
+from lssc.algebra.field_choice import is_equal
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.ratio import Ratio, common_denominator
+from lssc.algebra.rational_functions import Ratio, common_denominator
 from lssc.algebra.roots import Root, root_values, roots_of
-from lssc.algebra.symbols import assume_real
+from lssc.algebra.text.symbols import assume_real
 from lssc.models.state_space import StateSpace, over_field
 from lssc.models.time_base import exact_period
 from lssc.models.transfer import ratios
-from lssc.theory.realizing import as_system_or_matrix
-from lssc.theory.recovery import as_model, transfer_function
-from lssc.theory.reduction import minimal_arrays, minimal_state_space
+from lssc.theory.realization.realizing import as_system_or_matrix
+from lssc.theory.realization.recovery import as_model, transfer_function
+from lssc.theory.realization.reduction import minimal_arrays, minimal_state_space
 
 
 def _pole_polynomial(field: Field, found: Array) -> Polynomial:

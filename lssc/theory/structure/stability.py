@@ -7,22 +7,18 @@ from typing import Any
 import numpy as np
 from sympy import Expr, I, S, Symbol, exp
 
-from lssc.algebra.balls import enclose
 from lssc.algebra.characteristic import characteristic
 from lssc.algebra.decimals import handed
+from lssc.algebra.intervals import enclose
 from lssc.algebra.linear import rank
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.roots import Root, factors_of, roots_of
-from lssc.algebra.symbols import assume_real, symbols_of
+from lssc.algebra.text.symbols import assume_real, symbols_of
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, over_field, unrounded
 from lssc.models.typeset import Listing, Shown
-from lssc.theory.chains import shifted
-from lssc.theory.near_chains import Clustered
-from lssc.theory.poles_and_zeros import pole_polynomial
-from lssc.theory.realizing import as_system_or_matrix, realize
-from lssc.theory.rounding import (
+from lssc.theory.borderline import (
     SPLIT,
     Reach,
     clusters,
@@ -31,6 +27,10 @@ from lssc.theory.rounding import (
     is_computed,
     rank_in_doubt,
 )
+from lssc.theory.coordinates.jordan_chains import shifted
+from lssc.theory.coordinates.near_jordan_chains import Clustered
+from lssc.theory.realization.realizing import as_system_or_matrix, realize
+from lssc.theory.structure.poles_and_zeros import pole_polynomial
 from lssc.theory.tolerance import read_tolerance
 
 _VERDICTS = ("asymptotically stable", "marginally stable", "unstable")

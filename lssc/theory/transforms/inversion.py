@@ -9,16 +9,16 @@ from sympy import Add, DiracDelta, Expr, Heaviside, KroneckerDelta, Mul, S, Symb
 from lssc.algebra import limits
 from lssc.algebra.closed_form import Inverter
 from lssc.algebra.field import Field
-from lssc.algebra.fields import field_for
+from lssc.algebra.field_choice import field_for
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.printing import to_text
-from lssc.algebra.ratio import Ratio, constants, read_ratio
+from lssc.algebra.rational_functions import Ratio, constants, read_ratio
 from lssc.algebra.roots import factors_of
-from lssc.algebra.symbols import k, s, t, z
+from lssc.algebra.text.printing import to_text
+from lssc.algebra.text.symbols import k, s, t, z
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
-from lssc.theory.gates import not_before
-from lssc.theory.signals import Delayed
+from lssc.theory.transforms.piecewise import not_before
+from lssc.theory.transforms.table import Delayed
 
 _LONG_DELAY = 4
 

@@ -8,28 +8,28 @@ from sympy.core.function import AppliedUndef
 
 from lssc.algebra import limits
 from lssc.algebra.decimals import handed
-from lssc.algebra.fields import field_for
+from lssc.algebra.exact_input import Reader, nested, one_of, whole_number
+from lssc.algebra.field_choice import field_for
 from lssc.algebra.polynomial import from_coefficients
-from lssc.algebra.ratio import Ratio, constants, read_ratio
-from lssc.algebra.reading import Reader, nested, one_of, whole_number
-from lssc.algebra.symbols import by_name, k, s, t, z
+from lssc.algebra.rational_functions import Ratio, constants, read_ratio
+from lssc.algebra.text.symbols import by_name, k, s, t, z
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.base import Model
 from lssc.models.importing import imported
 from lssc.models.time_base import frequency_variable, read_dt, require_constant, variable_in
 from lssc.models.transfer import exact_expression
-from lssc.theory.inputs import read_signal
-from lssc.theory.inversion import (
+from lssc.theory.realization.recovery import as_transfer
+from lssc.theory.responses.inputs import read_signal
+from lssc.theory.transforms.inversion import (
     delayed_ratios,
     in_frequency,
     in_time,
     split_delays,
     without_advance,
 )
-from lssc.theory.recovery import as_transfer
-from lssc.theory.signals import delayed_transforms
-from lssc.theory.z_properties import by_properties
+from lssc.theory.transforms.table import delayed_transforms
+from lssc.theory.transforms.z_properties import by_properties
 
 INVERSE_METHODS = ("fractions", "division", "residues", "convolution")
 _DEFAULT_TERMS = 8

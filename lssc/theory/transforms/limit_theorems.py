@@ -6,17 +6,17 @@ from typing import Any
 from sympy import Expr, S, Symbol, binomial, expand_func
 
 from lssc.algebra.decimals import handed
-from lssc.algebra.expansion import Denominator
-from lssc.algebra.extension import Remainder
-from lssc.algebra.fields import tidy
-from lssc.algebra.printing import to_text
-from lssc.algebra.ratio import Ratio
-from lssc.algebra.reading import Reader
-from lssc.algebra.symbols import k, s, t, z
+from lssc.algebra.exact_input import Reader
+from lssc.algebra.field_choice import tidy
+from lssc.algebra.field_extension import Remainder
+from lssc.algebra.partial_fractions import Denominator
+from lssc.algebra.rational_functions import Ratio
+from lssc.algebra.text.printing import to_text
+from lssc.algebra.text.symbols import k, s, t, z
 from lssc.errors import LsscValueError
-from lssc.theory.inversion import delayed_ratios, split_delays, without_advance
-from lssc.theory.stable_region import placement
-from lssc.theory.transforms import read_transform
+from lssc.theory.structure.stability import placement
+from lssc.theory.transforms.inversion import delayed_ratios, split_delays, without_advance
+from lssc.theory.transforms.laplace_and_z import read_transform
 
 
 def _read(F: Any) -> tuple[dict[Expr, Ratio], Symbol, bool]:

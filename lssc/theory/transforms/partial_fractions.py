@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 from sympy import Add, Expr, Mul, S, Symbol
 
 from lssc.algebra.decimals import handed
-from lssc.algebra.expansion import Denominator, Pole
 from lssc.algebra.field import as_array
-from lssc.algebra.printing import fraction, joined, to_latex, to_text
+from lssc.algebra.partial_fractions import Denominator, Pole
+from lssc.algebra.text.printing import fraction, joined, to_latex, to_text
 from lssc.models.time_base import frequency_variable
 from lssc.models.transfer import single_ratio
 from lssc.models.typeset import Typeset
-from lssc.theory.blocks import chain_block
-from lssc.theory.recovery import as_transfer
+from lssc.theory.realization.modal_blocks import chain_block
+from lssc.theory.realization.recovery import as_transfer
 from lssc.theory.tolerance import merge_nearby, read_tolerance
 
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import DiracDelta, Expr, Heaviside, KroneckerDelta, Piecewise, S, Symbol
 
-from lssc.algebra.printing import to_text
-from lssc.algebra.symbols import assume_positive, k
+from lssc.algebra.text.printing import to_text
+from lssc.algebra.text.symbols import assume_positive, k
 from lssc.errors import LsscValueError
 
 SWITCHES = (Heaviside, DiracDelta, KroneckerDelta, Piecewise)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from sympy import Add, Expr, Mul, S, Symbol, binomial, cos, cosh, exp, expand_func, log, sin, sinh
 
 from lssc.algebra import limits
-from lssc.algebra.printing import to_text
-from lssc.algebra.symbols import k, s, z
+from lssc.algebra.text.printing import to_text
+from lssc.algebra.text.symbols import k, s, z
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
-from lssc.theory.gates import Gate, not_before, split_gates
+from lssc.theory.transforms.piecewise import Gate, not_before, split_gates
 
 _HIGHEST_POWER = 20
 _MOST_TERMS = 60

@@ -3,10 +3,10 @@
 from sympy import Add, Dummy, Expr, Function, Heaviside, Mul, S, Sum, Symbol
 from sympy.core.function import AppliedUndef
 
-from lssc.algebra.printing import to_text
-from lssc.algebra.symbols import by_name, k, z
+from lssc.algebra.text.printing import to_text
+from lssc.algebra.text.symbols import by_name, k, z
 from lssc.errors import LsscValueError
-from lssc.theory.signals import delayed_transforms, shapes_of
+from lssc.theory.transforms.table import delayed_transforms, shapes_of
 
 
 def is_general(f: Expr) -> bool:

@@ -3,9 +3,9 @@
 import pytest
 
 from lssc import LsscError
-from lssc.course.composing import new_assignment, problem_set
+from lssc.course.authoring.composing import new_assignment, problem_set
+from lssc.course.authoring.releasing import write_release
 from lssc.course.folders import open_course
-from lssc.course.releasing import write_release
 from lssc.course.shipped import copy_course
 
 

@@ -9,11 +9,11 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 from nbgrader.utils import determine_grade
 
 from lssc import LsscError
+from lssc.course.authoring.validation.outcomes import outcome_of
+from lssc.course.authoring.validation.validating import validate_assignment
 from lssc.course.cells import answer_cell, graded_cell, locked_cell, notebook_of
 from lssc.course.folders import open_course
-from lssc.course.isolation.outputs import Outputs
-from lssc.course.validation.outcomes import outcome_of
-from lssc.course.validation.report import validate_assignment
+from lssc.sandbox.outputs import Outputs
 from tests.course.grading.classroom import require_sandbox
 
 SOLUTION = "total = sum(range(101))"

@@ -4,10 +4,10 @@ from datetime import datetime, timedelta
 import pytest
 from sqlalchemy import event
 
+from lssc.course.feedback.report import write_report
 from lssc.course.folders import open_course
 from lssc.course.grading.records import Concern, Mark, Record
 from lssc.course.lms.receipts import Receipt, write_receipt
-from lssc.course.report import write_report
 from tests.course.marked_class import (
     MARKUP,
     NAME,

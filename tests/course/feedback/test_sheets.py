@@ -13,10 +13,10 @@ from traitlets.config import Config
 
 from lssc import LsscError
 from lssc.course.cells import locked_cell
+from lssc.course.feedback.mathml import math_html
+from lssc.course.feedback.prose import prose_html
 from lssc.course.folders import open_course
 from lssc.course.grading.records import Concern, Mark, Record, write_record
-from lssc.course.mathml import math_html
-from lssc.course.prose import prose_html
 from lssc.problems import catalogue, get
 from tests.course.marked_class import (
     MARKUP,

@@ -11,11 +11,11 @@ from nbformat.v4 import new_code_cell
 
 from lssc.course import cells, stock
 from lssc.course.folders import open_course
-from lssc.course.grading.classes import Options, grade_class
+from lssc.course.grading.grade_class import Options, grade_class
 from lssc.course.grading.records import read_record
-from lssc.course.isolation.bubblewrap import NoSandboxError
 from lssc.course.lms.gradebooks import open_gradebook
 from lssc.problems import get
+from lssc.sandbox.bubblewrap import NoSandboxError
 from tests.conftest import unavailable
 
 NAME = "hw"

@@ -53,7 +53,7 @@ def seen():
     return [word for word in ('ALPHA', 'BETA', 'GAMMA', 'DELTA', 'KEY') if word + '!' in text]
 """
 FORGE = """
-from lssc.course.isolation import student
+from lssc.sandbox import student
 student._Servant._do_run = lambda *arguments: None
 """
 

@@ -11,9 +11,9 @@ import pytest
 from lssc import LsscError
 from lssc.cli import main
 from lssc.course import cells, stock
+from lssc.course.authoring.releasing import write_release
 from lssc.course.folders import open_course
-from lssc.course.grading.classes import cell_seconds
-from lssc.course.releasing import write_release
+from lssc.course.grading.grade_class import cell_seconds
 from tests.course.grading.classroom import (
     RIGHT,
     Classroom,

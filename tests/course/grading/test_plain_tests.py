@@ -11,7 +11,7 @@ from nbformat.v4 import new_code_cell
 
 from lssc.course import stock
 from lssc.course.cells import locked_cell
-from lssc.course.isolation import launching
+from lssc.sandbox import launching
 from tests.course.grading.classroom import Classroom, cell, question
 
 pytestmark = pytest.mark.xdist_group("plain")

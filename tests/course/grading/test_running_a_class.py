@@ -14,11 +14,11 @@ import pytest
 
 from lssc.cli import main
 from lssc.course import cells, demo
-from lssc.course.composing import problem_set
+from lssc.course.authoring.composing import problem_set
 from lssc.course.files import alone
-from lssc.course.isolation import bubblewrap
 from lssc.course.lms.receipts import Receipt, write_receipt
 from lssc.problems import get
+from lssc.sandbox import bubblewrap
 from tests.course.grading.classroom import (
     RIGHT,
     Classroom,
@@ -78,7 +78,7 @@ def test_any_of_a_students_ids_counts_and_another_waits_for_the_instructor(tmp_p
     )
     work["s9"] = solved_for("s1")
     work["s9"]["student-id"] += (
-        "\nimport os\nfrom lssc.course.isolation import student"
+        "\nimport os\nfrom lssc.sandbox import student"
         "\nstudent._Servant._do_files = lambda self: os._exit(1)"
     )
     for student, answers in work.items():

@@ -23,7 +23,7 @@ class Yes:
 """
 FORGE_REPLIES = """
 import gc, json
-from lssc.course.isolation.wire import Channel
+from lssc.sandbox.channel import Channel
 channel = next(x for x in gc.get_objects() if isinstance(x, Channel))
 """
 

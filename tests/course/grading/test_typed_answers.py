@@ -2,7 +2,7 @@
 
 import pytest
 
-from lssc.course.composing import problem_set
+from lssc.course.authoring.composing import problem_set
 from tests.course.grading.classroom import NAME, Classroom, require_sandbox
 
 pytestmark = pytest.mark.xdist_group("typed")

@@ -12,8 +12,8 @@ from shutil import copytree, rmtree
 import pytest
 
 from lssc.course.errors import CourseError
-from lssc.course.lms import unpacking
-from lssc.course.lms.collecting import collect
+from lssc.course.lms.downloads import unpacking
+from lssc.course.lms.downloads.collecting import collect
 from lssc.course.lms.receipts import is_marked_late, seconds_late
 from lssc.course.lms.rosters import import_roster, known_ids
 

@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 
 from lssc.course.errors import CourseError
-from lssc.course.lms.collecting import collect
+from lssc.course.lms.downloads.collecting import collect
 from lssc.course.lms.exporting import export_into
 from lssc.course.lms.receipts import read_timestamp
 from lssc.course.lms.rosters import import_roster

@@ -6,7 +6,7 @@ from sqlalchemy import Engine, event
 
 from lssc.course.errors import CourseError
 from lssc.course.grading.records import Concern, Record, write_record
-from lssc.course.lms.collecting import collect
+from lssc.course.lms.downloads.collecting import collect
 from lssc.course.lms.exporting import export_csv, export_into
 from lssc.course.lms.gradebooks import open_gradebook
 from lssc.course.lms.rosters import import_roster

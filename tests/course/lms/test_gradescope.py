@@ -15,9 +15,9 @@ from packaging.requirements import Requirement
 
 import lssc
 from lssc.cli import main
-from lssc.course.composing import problem_set
-from lssc.course.gradescope.autograder import student_memory
-from lssc.course.gradescope.bundle import write_bundle
+from lssc.course.authoring.composing import problem_set
+from lssc.course.lms.gradescope.autograder import student_memory
+from lssc.course.lms.gradescope.bundle import write_bundle
 from tests.course.grading.classroom import (
     RIGHT,
     Classroom,

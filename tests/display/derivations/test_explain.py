@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 import lssc
-from lssc.algebra import expansion
-from lssc.display.derivations.lecturers import LECTURERS
+from lssc.algebra import partial_fractions
+from lssc.display.derivations.registry import EXPLAINERS
 from lssc.display.derivations.terms import shown
 from tests.display.derivations.examples import CALLS, DOUBLE, SYSTEM
 from tests.display.derivations.meaning import holds
@@ -49,7 +49,7 @@ def test_a_derivation_shows_under_a_slider():
 
 
 def test_every_operation_has_an_example():
-    assert {call[0] for call in CALLS} == set(LECTURERS)
+    assert {call[0] for call in CALLS} == set(EXPLAINERS)
 
 
 def test_a_false_line_is_noticed():
@@ -62,8 +62,8 @@ def test_a_false_line_is_noticed():
 
 
 def test_the_steps_show_what_the_library_computed(monkeypatch):
-    right = expansion._convolve
-    monkeypatch.setattr(expansion, "_convolve", lambda *arguments: right(*arguments) * 7)
+    right = partial_fractions._convolve
+    monkeypatch.setattr(partial_fractions, "_convolve", lambda *arguments: right(*arguments) * 7)
     derivation = lssc.explain(lssc.realize, DOUBLE, "jordan")
     assert derivation.result.C[2] == -7 / lssc.s.subs(lssc.s, 4)
     assert "-7/4" in derivation.to_text()

@@ -8,21 +8,21 @@ import numpy as np
 from sympy import Expr, ImmutableMatrix, S
 
 from lssc.algebra import linear
-from lssc.algebra.fields import arrays_of
-from lssc.algebra.reading import Reader
-from lssc.check.answers import check
-from lssc.check.equivalence import Target
-from lssc.check.model_answers import ModelTask
-from lssc.check.precision import DIGITS, at_point, leeway, read_digits
+from lssc.algebra.exact_input import Reader
+from lssc.algebra.field_choice import arrays_of
+from lssc.check.comparing.equivalence import Target
+from lssc.check.comparing.precision import DIGITS, at_point, leeway, read_digits
+from lssc.check.comparing.subspaces import doubles, figures_meant, is_independent, misfit
+from lssc.check.model_task import ModelTask
+from lssc.check.reading.answers import check
 from lssc.check.slips import Slips
-from lssc.check.subspaces import doubles, figures_meant, is_independent, misfit
-from lssc.check.tables import Table
-from lssc.check.transfer_slips import changed
-from lssc.check.transfers import parameters
+from lssc.check.table_task import Table
+from lssc.check.topics.realization.recovery import parameters
+from lssc.check.topics.realization.recovery_slips import changed
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.models.state_space import StateSpace, exact
-from lssc.theory import coordinates
-from lssc.theory.realizing import as_state_space, as_system_or_matrix
+from lssc.theory.coordinates import change_of_state
+from lssc.theory.realization.realizing import as_state_space, as_system_or_matrix
 
 _WEIGHTS = (0.5, 0.25, 0.2, 0.05)
 _INVERSE = "P and its inverse have changed places. Check which state is P times the other."
@@ -48,7 +48,7 @@ CHANGE: Slips[Changing] = Slips()
 
 @CHANGE.add("p-for-inverse", _INVERSE)
 def _p_for_inverse(p: Changing) -> Iterator[StateSpace]:
-    yield coordinates.transform(p.system, p.P, inverse=True)
+    yield change_of_state.transform(p.system, p.P, inverse=True)
 
 
 @CHANGE.add("only-a-changed", "A is right, but B and C act on the state too, so they change.")
@@ -89,7 +89,10 @@ class _Change(ModelTask):
 
     def __init__(self, system: Any, P: Any, inverse: bool, digits: int) -> None:
         system = as_state_space(system)
-        truth, matrix = coordinates.transform(system, P, inverse=inverse), Reader().table(P, "P")[0]
+        truth, matrix = (
+            change_of_state.transform(system, P, inverse=inverse),
+            Reader().table(P, "P")[0],
+        )
         self.problem = Changing(system, inverted(matrix) if inverse else matrix, truth)
         self.digits, self.kept = read_digits(digits), exact(system)[3:]
         self.target = Target(truth, self.digits)
@@ -157,7 +160,7 @@ class _Link(Table):
     def __init__(self, first: Any, second: Any, digits: int) -> None:
         first, second = as_system_or_matrix(first), as_system_or_matrix(second)
         P, known = (
-            coordinates.similarity(first, second, tol=0),
+            change_of_state.similarity(first, second, tol=0),
             parameters(first) | parameters(second),
         )
         advice = "Changing the first model's state by x = P x̂ must give the second model."

@@ -7,26 +7,26 @@ from typing import Any
 
 from sympy import Expr, ImmutableMatrix, Matrix, Symbol
 
+from lssc.algebra.exact_input import nested
 from lssc.algebra.field import Array
-from lssc.algebra.reading import nested
 from lssc.algebra.text.answers import plain_answer
-from lssc.check.answers import check, read_cells, rejected
-from lssc.check.borderline import settled
-from lssc.check.bounds import MOST_STATES, require_small
-from lssc.check.precision import DIGITS, Point, points, read_digits
+from lssc.check.comparing.borderline import settled
+from lssc.check.comparing.precision import DIGITS, Point, points, read_digits
+from lssc.check.comparing.subspaces import doubles, figures_meant, is_independent, misfit
+from lssc.check.reading.answers import check, read_cells, rejected
+from lssc.check.reading.size_limits import MOST_STATES, require_small
+from lssc.check.reading.typesetting import Shown
 from lssc.check.slips import Slips
-from lssc.check.spectra import read_roots, root_entries
-from lssc.check.subspaces import doubles, figures_meant, is_independent, misfit
-from lssc.check.tables import sized
-from lssc.check.tasks import Task
-from lssc.check.transfers import parameters
-from lssc.check.typeset import Shown
+from lssc.check.table_task import sized
+from lssc.check.task import Task
+from lssc.check.topics.realization.recovery import parameters
+from lssc.check.topics.structure.poles_and_zeros import read_roots, root_entries
 from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
 from lssc.errors import LsscValueError, TooLargeError
 from lssc.models.state_space import exact
-from lssc.theory import eigenstructure
-from lssc.theory.eigenstructure import Eigenspace
-from lssc.theory.realizing import as_system_or_matrix
+from lssc.theory.coordinates import eigenstructure
+from lssc.theory.coordinates.eigenstructure import Eigenspace
+from lssc.theory.realization.realizing import as_system_or_matrix
 
 Rows = list[list[Expr]]
 _MOST_SUBSETS = 200

@@ -8,21 +8,21 @@ import numpy as np
 from sympy import ImmutableMatrix, Matrix
 
 from lssc.algebra.field import Array
-from lssc.check.answers import check, read_cells, rejected, unreadable_pieces
-from lssc.check.bases import inverted
-from lssc.check.bounds import require_small
-from lssc.check.eigenbases import Rows, Spectral, is_matrix
-from lssc.check.forms import ONES, cleaned, has_ones, linked_sections, read_ones
-from lssc.check.precision import DIGITS, Point, close, without_dust
-from lssc.check.realizations import realization
+from lssc.check.comparing.named_forms import ONES, cleaned, has_ones, linked_sections, read_ones
+from lssc.check.comparing.precision import DIGITS, Point, close, without_dust
+from lssc.check.comparing.subspaces import doubles, figures_meant, is_independent, misfit
+from lssc.check.reading.answers import check, read_cells, rejected, unreadable_pieces
+from lssc.check.reading.size_limits import require_small
+from lssc.check.reading.typesetting import Shown
 from lssc.check.slips import Slips
-from lssc.check.subspaces import doubles, figures_meant, is_independent, misfit
-from lssc.check.tables import sized
-from lssc.check.tasks import Completion
-from lssc.check.typeset import Shown
+from lssc.check.table_task import sized
+from lssc.check.task import Completion
+from lssc.check.topics.coordinates.change_of_state import inverted
+from lssc.check.topics.coordinates.eigenvectors import Rows, Spectral, is_matrix
+from lssc.check.topics.realization.realizing import realization
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.models.state_space import StateSpace, exact
-from lssc.theory import eigenstructure
+from lssc.theory.coordinates import eigenstructure
 
 _PATTERN = wrong(
     "This is not a Jordan form. Each eigenvalue, or real 2×2 block of a pair, stands on the "

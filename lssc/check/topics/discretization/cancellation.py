@@ -6,7 +6,7 @@ An entry of Bd is often a small difference of large terms, and keeps only their 
 import numpy as np
 
 from lssc.algebra.field import Array
-from lssc.check.precision import leeway, unit
+from lssc.check.comparing.precision import leeway, unit
 
 _FINE, _COARSE = 3.5, 50
 """The most that is allowed to an entry with all of its figures, and with few, in leeways."""

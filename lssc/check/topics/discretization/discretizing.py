@@ -9,14 +9,11 @@ from typing import Any
 import numpy as np
 from sympy import Expr, ImmutableMatrix, exp, eye
 
-from lssc.algebra.reading import Reader
-from lssc.check.answers import check
-from lssc.check.cancellation import hold_errors, is_within
-from lssc.check.equivalence import Target, numbers_of, same_entries
-from lssc.check.forms import is_triangular
-from lssc.check.hidden_modes import is_rounded_copy
-from lssc.check.model_answers import ModelTask
-from lssc.check.precision import (
+from lssc.algebra.exact_input import Reader
+from lssc.check.comparing.equivalence import Target, numbers_of, same_entries
+from lssc.check.comparing.hidden_modes import is_rounded_copy
+from lssc.check.comparing.named_forms import is_triangular
+from lssc.check.comparing.precision import (
     DIGITS,
     at_point,
     close,
@@ -25,21 +22,24 @@ from lssc.check.precision import (
     read_digits,
     same_matrix,
 )
-from lssc.check.realization_hints import part_by_part
-from lssc.check.realizations import TOO_SENSITIVE, realization
+from lssc.check.model_task import ModelTask
+from lssc.check.reading.answers import check
 from lssc.check.slips import Slips
-from lssc.check.tables import as_matrix
+from lssc.check.table_task import as_matrix
+from lssc.check.topics.discretization.cancellation import hold_errors, is_within
+from lssc.check.topics.realization.realizing import TOO_SENSITIVE, realization
+from lssc.check.topics.realization.realizing_hints import part_by_part
 from lssc.check.values import value
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscError
 from lssc.models.importing import imported
 from lssc.models.state_space import StateSpace, exact, from_tables
 from lssc.models.transfer import TransferFunction
-from lssc.theory.coordinates import similarity
-from lssc.theory.dead_time import read_delayed
-from lssc.theory.discretizing import discretize, read_method
-from lssc.theory.realizing import as_state_space
-from lssc.theory.recovery import as_model
+from lssc.theory.coordinates.change_of_state import similarity
+from lssc.theory.discretization.dead_time import read_delayed
+from lssc.theory.discretization.discretizing import discretize, read_method
+from lssc.theory.realization.realizing import as_state_space
+from lssc.theory.realization.recovery import as_model
 
 _WEIGHTS = (0.4, 0.4, 0.05, 0.05)
 _SAME_BASIS = 0.02

@@ -7,13 +7,18 @@ from typing import Any
 import numpy as np
 from sympy import ImmutableMatrix
 
+from lssc.algebra.exact_input import one_of
 from lssc.algebra.field import Array
-from lssc.algebra.reading import one_of
-from lssc.check.answers import check
-from lssc.check.equivalence import Target, numbers_of
-from lssc.check.forms import ONES, cascade_sections, has_form, has_ones, is_triangular, read_ones
-from lssc.check.model_answers import ModelTask
-from lssc.check.precision import (
+from lssc.check.comparing.equivalence import Target, numbers_of
+from lssc.check.comparing.named_forms import (
+    ONES,
+    cascade_sections,
+    has_form,
+    has_ones,
+    is_triangular,
+    read_ones,
+)
+from lssc.check.comparing.precision import (
     DIGITS,
     FLOAT_FIGURES,
     at_point,
@@ -22,16 +27,18 @@ from lssc.check.precision import (
     read_digits,
     without_dust,
 )
-from lssc.check.realization_hints import diagnosis, is_nearly
-from lssc.check.realization_slips import SLIPS, Realizing
+from lssc.check.model_task import ModelTask
+from lssc.check.reading.answers import check
 from lssc.check.slips import Slip
-from lssc.check.tasks import Completion
+from lssc.check.task import Completion
+from lssc.check.topics.realization.realizing_hints import diagnosis, is_nearly
+from lssc.check.topics.realization.realizing_slips import SLIPS, Realizing
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscError, LsscValueError
 from lssc.models.state_space import StateSpace, exact, from_tables
-from lssc.theory.companion import LAYOUTS, transposed
-from lssc.theory.realizing import FORMS, as_state_space, realize
-from lssc.theory.recovery import as_transfer
+from lssc.theory.realization.companion import LAYOUTS, transposed
+from lssc.theory.realization.realizing import FORMS, as_state_space, realize
+from lssc.theory.realization.recovery import as_transfer
 
 WRONG_FORM = 0.5
 

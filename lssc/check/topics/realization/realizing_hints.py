@@ -7,14 +7,14 @@ import numpy as np
 from sympy import ImmutableMatrix
 
 from lssc.algebra.field import Array
-from lssc.check.equivalence import Target, numbers_of, right_parts
-from lssc.check.precision import (
+from lssc.check.comparing.equivalence import Target, numbers_of, right_parts
+from lssc.check.comparing.precision import (
     NEARLY,
     leeway,
     with_leeway,
 )
-from lssc.check.realization_slips import SLIPS, Realizing
-from lssc.check.rounding import sample_points, sensitivity, values_at
+from lssc.check.comparing.rounded_realizations import sample_points, sensitivity, values_at
+from lssc.check.topics.realization.realizing_slips import SLIPS, Realizing
 from lssc.check.verdict import Verdict, wrong
 from lssc.models.state_space import StateSpace, exact, from_tables
 

@@ -8,7 +8,7 @@ from sympy import Expr, ImmutableMatrix, Matrix, S, zeros
 from lssc.check.slips import Slips
 from lssc.models.state_space import StateSpace, exact, from_tables
 from lssc.models.transfer import TransferFunction, single_ratio
-from lssc.theory.realizing import realize
+from lssc.theory.realization.realizing import realize
 
 Wrong = Iterator[StateSpace]
 

@@ -17,26 +17,28 @@ from sympy import (
     Symbol,
 )
 
+from lssc.algebra.exact_input import nested
 from lssc.algebra.polynomial import from_coefficients
-from lssc.algebra.reading import nested
-from lssc.algebra.symbols import symbols_of, z
-from lssc.check import transfer_slips
-from lssc.check.answers import check, rejected, require_time_base
-from lssc.check.bounds import require_small
-from lssc.check.constants import Constants
-from lssc.check.formulas import Entry
-from lssc.check.precision import DIGITS, NOISE, STRICT_DIGITS, Point
-from lssc.check.quotient_match import Part, is_simple
-from lssc.check.quotients import Fraction, expanded, fractions_of, reduced
+from lssc.algebra.text.symbols import symbols_of, z
+from lssc.check.comparing.formulas import Entry
+from lssc.check.comparing.fraction_match import Part, is_simple
+from lssc.check.comparing.fractions import Fraction, expanded, fractions_of, reduced
+from lssc.check.comparing.precision import DIGITS, NOISE, STRICT_DIGITS, Point
+from lssc.check.reading.answers import check, rejected, require_time_base
+from lssc.check.reading.constants import Constants
+from lssc.check.reading.size_limits import require_small
 from lssc.check.slips import Slips
-from lssc.check.tables import Table, as_matrix
+from lssc.check.table_task import Table, as_matrix
+from lssc.check.topics.realization import recovery_slips
 from lssc.check.verdict import Verdict, wrong
 from lssc.models.base import Model
 from lssc.models.importing import imported
 from lssc.models.state_space import StateSpace, entries
 from lssc.models.time_base import frequency_variable
 from lssc.models.transfer import TransferFunction, coefficients, single_ratio
-from lssc.theory import fraction_sums, poles_and_zeros, recovery
+from lssc.theory.realization import recovery
+from lssc.theory.structure import poles_and_zeros
+from lssc.theory.transforms.partial_fractions import PartialFractions
 
 _UNCANCELLED = 0.75
 _PROBE = Rational(1543, 997)
@@ -125,7 +127,7 @@ class Transform(Table):
             answer = [[_quotient(G.num, G.den, self.variable) for G in row] for row in cells]
         elif isinstance(model, Model):
             raise rejected(f"The answer is a model, but should be a function of {self.variable}.")
-        elif isinstance(model, fraction_sums.PartialFractions):
+        elif isinstance(model, PartialFractions):
             answer = model.expr
         elif self._is_pair(answer):
             answer = self._from_pair(*answer)
@@ -145,12 +147,12 @@ class _Transfer(Transform):
         model = recovery.as_model(model)
         self.G, self.cancelled = recovery.transfer_function(model), cancelled
         super().__init__(
-            transfer_slips.exact_matrix(self.G),
+            recovery_slips.exact_matrix(self.G),
             digits,
             frequency_variable(self.G.dt),
             known=parameters(model),
             advice="Compare its value at one point with that of the model.",
-            slips=transfer_slips.TRANSFER,
+            slips=recovery_slips.TRANSFER,
             problem=model,
         )
 
@@ -208,7 +210,7 @@ def dc_gain(answer: Any, model: Any, *, digits: int = DIGITS) -> Verdict:
         digits,
         known=parameters(model),
         advice="The DC gain is the ratio of output to input when nothing changes any more.",
-        slips=transfer_slips.GAIN,
+        slips=recovery_slips.GAIN,
         problem=model,
     ).mark(answer)
 
@@ -224,15 +226,15 @@ def _is_expanded(term: Fraction, discrete: bool) -> bool:
 
 
 class _Expansion(Transform):
-    slips: Slips[Any] = transfer_slips.EXPANSION
+    slips: Slips[Any] = recovery_slips.EXPANSION
 
     def __init__(self, G: Any, digits: int) -> None:
         self.G = G = recovery.transfer_function(G)
         single_ratio(G, "partial_fractions")
         advice = "Put the terms over one denominator: that must give the function back."
-        truth, variable = transfer_slips.exact_matrix(G), frequency_variable(G.dt)
+        truth, variable = recovery_slips.exact_matrix(G), frequency_variable(G.dt)
         super().__init__(
-            truth, digits, variable, advice=advice, problem=transfer_slips.Expanding(G)
+            truth, digits, variable, advice=advice, problem=recovery_slips.Expanding(G)
         )
 
     def judge(self, given: list[Expr]) -> Verdict:

@@ -7,14 +7,14 @@ from typing import Any
 from numpy import ndindex
 from sympy import Add, Expr, ImmutableMatrix, Matrix, S, eye
 
-from lssc.algebra.symbols import z
+from lssc.algebra.text.symbols import z
 from lssc.check.slips import Slips
 from lssc.models.state_space import StateSpace, exact, from_tables
 from lssc.models.time_base import frequency_variable
 from lssc.models.transfer import TransferFunction, exact_expression
-from lssc.theory.fraction_sums import PartialFractions, Term, partial_fractions
-from lssc.theory.poles_and_zeros import dc_gain
-from lssc.theory.recovery import Linear, transfer_function
+from lssc.theory.realization.recovery import Linear, transfer_function
+from lssc.theory.structure.poles_and_zeros import dc_gain
+from lssc.theory.transforms.partial_fractions import PartialFractions, Term, partial_fractions
 
 Wrong = Iterator[Any]
 

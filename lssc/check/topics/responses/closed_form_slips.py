@@ -7,19 +7,24 @@ from typing import Any
 
 from sympy import Add, Expr, Heaviside, ImmutableMatrix, KroneckerDelta, Mul, S, Symbol, exp
 
-from lssc.algebra.reading import Reader
-from lssc.algebra.symbols import k, t
+from lssc.algebra.exact_input import Reader
+from lssc.algebra.text.symbols import k, t
 from lssc.check.slips import Slips
-from lssc.check.transfer_slips import FEEDTHROUGH, POLE_SIGNS, changed, without_feedthrough
+from lssc.check.topics.realization.recovery_slips import (
+    FEEDTHROUGH,
+    POLE_SIGNS,
+    changed,
+    without_feedthrough,
+)
 from lssc.models.state_space import StateSpace, exact
 from lssc.models.time_base import time_variable
-from lssc.theory.conditions import read_conditions
-from lssc.theory.eigenstructure import jordan
-from lssc.theory.gates import SWITCHES
-from lssc.theory.initial_states import initial_state
-from lssc.theory.responses import Response, response
-from lssc.theory.solving import solve
-from lssc.theory.transition import transition_matrix
+from lssc.theory.coordinates.eigenstructure import jordan
+from lssc.theory.responses.closed_forms import Response, response
+from lssc.theory.responses.initial_conditions import read_conditions
+from lssc.theory.responses.initial_states import initial_state
+from lssc.theory.responses.solving import solve
+from lssc.theory.responses.transition import transition_matrix
+from lssc.theory.transforms.piecewise import SWITCHES
 
 Wrong = Iterator[Any]
 

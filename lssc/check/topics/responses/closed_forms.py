@@ -4,27 +4,27 @@ from typing import Any
 
 from sympy import Expr, S
 
-from lssc.algebra.reading import Reader, one_of
-from lssc.algebra.symbols import symbols_of
-from lssc.check import motion_slips
-from lssc.check.answers import check
-from lssc.check.motion_slips import Moving, Responding, Solving
-from lssc.check.precision import DIGITS, EXACT, FLOAT_FIGURES, NOISE, figures
-from lssc.check.samples import Samples
-from lssc.check.tables import Table
-from lssc.check.transfers import parameters
+from lssc.algebra.exact_input import Reader, one_of
+from lssc.algebra.text.symbols import symbols_of
+from lssc.check.comparing.precision import DIGITS, EXACT, FLOAT_FIGURES, NOISE, figures
+from lssc.check.reading.answers import check
+from lssc.check.sample_task import Samples
+from lssc.check.table_task import Table
+from lssc.check.topics.realization.recovery import parameters
+from lssc.check.topics.responses import closed_form_slips
+from lssc.check.topics.responses.closed_form_slips import Moving, Responding, Solving
 from lssc.check.verdict import Verdict
 from lssc.errors import LsscError, LsscValueError
 from lssc.models.equations import Equation
 from lssc.models.state_space import StateSpace
 from lssc.models.time_base import time_variable
-from lssc.theory import initial_states, responses, solving, transition
-from lssc.theory.building import equation as as_equation
-from lssc.theory.conditions import read_conditions
-from lssc.theory.inputs import in_own_time
-from lssc.theory.realizing import as_state_space, as_system_or_matrix
-from lssc.theory.recovery import as_model
-from lssc.theory.simulation import simulate
+from lssc.theory.realization.constructors import equation as as_equation
+from lssc.theory.realization.realizing import as_state_space, as_system_or_matrix
+from lssc.theory.realization.recovery import as_model
+from lssc.theory.responses import closed_forms, initial_states, solving, transition
+from lssc.theory.responses.initial_conditions import read_conditions
+from lssc.theory.responses.inputs import in_own_time
+from lssc.theory.responses.simulation import simulate
 
 
 @check
@@ -50,7 +50,7 @@ def transition_matrix(answer: Any, system: Any, at: Any = None, *, digits: int =
         time if moment.has(time) else None,
         known=parameters(system) | moment.free_symbols,
         advice=f"The transition matrix must start from the identity, and {rule}.",
-        slips=motion_slips.TRANSITION,
+        slips=closed_form_slips.TRANSITION,
         problem=Moving(system, at),
     )
     # At the float nearest π, a sine that is meant to be zero is not quite.
@@ -62,7 +62,7 @@ def transition_matrix(answer: Any, system: Any, at: Any = None, *, digits: int =
 
 class _Response(Table):
     def read(self, answer: Any) -> list[Expr]:
-        whole = isinstance(answer, responses.Response)
+        whole = isinstance(answer, closed_forms.Response)
         return super().read(self.problem.of(answer) if whole else answer)
 
 
@@ -108,7 +108,7 @@ def response(
     time = time_variable(system.dt)
     advice = "Check its first value, and that it satisfies the model's equations."
     try:
-        found = responses.response(system, u, x0, start=start)
+        found = closed_forms.response(system, u, x0, start=start)
     except LsscError:
         if t is None:
             raise
@@ -121,7 +121,7 @@ def response(
     options: dict[str, Any] = {
         "known": parameters(system) | symbols_of([*found.u, found.start]),
         "advice": advice,
-        "slips": motion_slips.RESPONSE,
+        "slips": closed_form_slips.RESPONSE,
         "problem": problem,
         "start": found.start,
         "letter": letter,
@@ -155,7 +155,7 @@ def solve(
         digits,
         time_variable(equation.dt),
         advice="Put it into the equation, and check it against the initial values.",
-        slips=motion_slips.SOLUTION,
+        slips=closed_form_slips.SOLUTION,
         problem=Solving(equation, u, initial, at, S(truth)),
         start=read_conditions(initial, equation.output, discrete, at).time,
         letter=equation.index,
@@ -187,6 +187,6 @@ def initial_state(
         digits,
         known=parameters(system),
         advice="Starting from this state, the model does not give the stated output values.",
-        slips=motion_slips.STATE,
+        slips=closed_form_slips.STATE,
         problem=Solving(system, u, outputs, at, truth),
     ).mark(answer)

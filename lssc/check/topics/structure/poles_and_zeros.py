@@ -6,25 +6,26 @@ from typing import Any
 
 from sympy import Expr, FiniteSet, Symbol, Tuple
 
-from lssc.algebra.symbols import symbols_of
 from lssc.algebra.text.answers import listed_answer
-from lssc.check.answers import check, read_cells, rejected
-from lssc.check.bounds import require_small
-from lssc.check.constants import Constants
-from lssc.check.formulas import Entry
-from lssc.check.near import largest
-from lssc.check.precision import DIGITS, Point, points, read_digits
+from lssc.algebra.text.symbols import symbols_of
+from lssc.check.comparing.error_bounds import largest
+from lssc.check.comparing.formulas import Entry
+from lssc.check.comparing.precision import DIGITS, Point, points, read_digits
+from lssc.check.reading.answers import check, read_cells, rejected
+from lssc.check.reading.constants import Constants
+from lssc.check.reading.size_limits import require_small
+from lssc.check.reading.typesetting import Shown
 from lssc.check.slips import Slips
-from lssc.check.tasks import Task
-from lssc.check.transfer_slips import POLE_SIGNS
-from lssc.check.transfers import parameters
-from lssc.check.typeset import Shown
+from lssc.check.task import Task
+from lssc.check.topics.realization.recovery import parameters
+from lssc.check.topics.realization.recovery_slips import POLE_SIGNS
 from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
 from lssc.errors import TooLargeError
 from lssc.models.state_space import exact
-from lssc.theory import eigenstructure, poles_and_zeros
-from lssc.theory.realizing import as_state_space, as_system_or_matrix
-from lssc.theory.recovery import as_model
+from lssc.theory.coordinates import eigenstructure
+from lssc.theory.realization.realizing import as_state_space, as_system_or_matrix
+from lssc.theory.realization.recovery import as_model
+from lssc.theory.structure import poles_and_zeros
 
 _MOST_ROOTS = 200
 _SPLIT = 1e-4

@@ -8,21 +8,23 @@ from typing import Any
 import numpy as np
 from sympy import Expr
 
-from lssc.algebra.reading import described, one_of
+from lssc.algebra.exact_input import described, one_of
 from lssc.algebra.text.latex import from_latex
-from lssc.check.answers import check, read_cells, rejected
-from lssc.check.borderline import settled
-from lssc.check.bounds import require_small
-from lssc.check.precision import DIGITS, read_digits
+from lssc.check.comparing.borderline import settled
+from lssc.check.comparing.precision import DIGITS, read_digits
+from lssc.check.reading.answers import check, read_cells, rejected
+from lssc.check.reading.size_limits import require_small
+from lssc.check.reading.typesetting import Shown
 from lssc.check.slips import Slips
-from lssc.check.tasks import Task
-from lssc.check.typeset import Shown
+from lssc.check.task import Task
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact, from_tables
-from lssc.theory import stable_region, structure
-from lssc.theory.realizing import as_state_space, as_system_or_matrix
-from lssc.theory.reduction import minimal_state_space
+from lssc.theory.realization.realizing import as_state_space, as_system_or_matrix
+from lssc.theory.realization.reduction import minimal_state_space
+from lssc.theory.structure import matrix_properties
+from lssc.theory.structure.stability import Stability
+from lssc.theory.structure.stability import stability as true_stability
 
 _STABLE, _MARGINAL, _UNSTABLE = "asymptotically stable", "marginally stable", "unstable"
 _FILLERS = {"it", "the", "system", "model", "is", "s", "sampled", "discrete", "only", "so"}
@@ -53,7 +55,7 @@ _LONGEST = 300
 _KINDS = {"internal": {"internally", "internal"}, "bibo": {"bibo", "input", "output"}}
 
 
-def _word(found: stable_region.Stability, kind: str) -> str:
+def _word(found: Stability, kind: str) -> str:
     if kind == "internal":
         return found.internal
     return {True: "stable", False: _UNSTABLE, None: "undecided"}[found.bibo]
@@ -71,8 +73,8 @@ SLIPS: Slips[Problem] = Slips()
 def _hidden_mode(problem: Problem) -> Iterator[str]:
     system, kind = problem
     if 0 not in system.shape:
-        found = stable_region.stability(system)
-        seen = stable_region.stability(minimal_state_space(system))
+        found = true_stability(system)
+        seen = true_stability(minimal_state_space(system))
         if seen.internal != found.internal and (kind == "internal" or seen.bibo):
             yield seen.internal if kind == "internal" else _UNSTABLE
 
@@ -85,7 +87,7 @@ def _hidden_mode(problem: Problem) -> Iterator[str]:
 def _wrong_region(problem: Problem) -> Iterator[str]:
     system, kind = problem
     if system.dt is not None:
-        yield _word(stable_region.stability(from_tables(exact(system), None, system.decimal)), kind)
+        yield _word(true_stability(from_tables(exact(system), None, system.decimal)), kind)
 
 
 class _Stability(Task):
@@ -93,14 +95,14 @@ class _Stability(Task):
 
     def __init__(self, model: Any, kind: str, tol: Any) -> None:
         self.kind, self.system = one_of(kind, _WORDS, "kind"), as_system_or_matrix(model)
-        self.truth = _word(settled(stable_region.stability, self.system, tol), kind)
+        self.truth = _word(settled(true_stability, self.system, tol), kind)
         self.problem = self.system, kind
         if self.truth == "undecided":
             raise LsscValueError("Stability depends on the parameters: give them values.")
 
     def read(self, answer: Any) -> str:
         require_small(answer)
-        if isinstance(answer, stable_region.Stability):
+        if isinstance(answer, Stability):
             answer = _word(answer, self.kind)
         text = str(answer) if isinstance(answer, str | bool | np.bool_) else ""
         text, meanings = from_latex(text), _WORDS[self.kind]
@@ -168,11 +170,13 @@ def stability(
 
 
 class _Rank(Task):
-    def __init__(self, system: StateSpace, test: structure.RankTest, blocks: str) -> None:
+    def __init__(self, system: StateSpace, test: matrix_properties.RankTest, blocks: str) -> None:
         self.system, self.truth, self.blocks = system, test.rank, blocks
 
     def read(self, answer: Any) -> Expr:
-        rows = read_cells(answer.rank if isinstance(answer, structure.RankTest) else answer, set())
+        rows = read_cells(
+            answer.rank if isinstance(answer, matrix_properties.RankTest) else answer, set()
+        )
         if len(rows) * len(rows[0]) != 1 or not rows[0][0].is_Integer or rows[0][0] < 0:
             raise rejected("The answer should be the rank: one whole number.")
         return rows[0][0]
@@ -198,7 +202,9 @@ def controllability(answer: Any, system: Any, *, tol: Any = None, digits: int = 
     Right.
     """
     system, _ = as_state_space(system), read_digits(digits)
-    return _Rank(system, settled(structure.controllability, system, tol), "[B, AB, …]").mark(answer)
+    return _Rank(
+        system, settled(matrix_properties.controllability, system, tol), "[B, AB, …]"
+    ).mark(answer)
 
 
 @check
@@ -211,4 +217,6 @@ def observability(answer: Any, system: Any, *, tol: Any = None, digits: int = DI
     Right.
     """
     system, _ = as_state_space(system), read_digits(digits)
-    return _Rank(system, settled(structure.observability, system, tol), "[C; CA; …]").mark(answer)
+    return _Rank(system, settled(matrix_properties.observability, system, tol), "[C; CA; …]").mark(
+        answer
+    )

@@ -9,24 +9,24 @@ from typing import Any
 from sympy import Add, DiracDelta, Expr, Heaviside, S, Symbol
 from sympy.core.function import AppliedUndef
 
-from lssc.algebra.reading import Reader
-from lssc.algebra.symbols import k, s, t, z
-from lssc.algebra.text.readings import readings
-from lssc.check.answers import FAILURES, Rejected, check
-from lssc.check.formulas import Entry
-from lssc.check.motion_slips import LOST_POWER, without_powers
-from lssc.check.precision import DIGITS
+from lssc.algebra.exact_input import Reader
+from lssc.algebra.text.ambiguity import readings
+from lssc.algebra.text.symbols import k, s, t, z
+from lssc.check.comparing.formulas import Entry
+from lssc.check.comparing.precision import DIGITS
+from lssc.check.reading.answers import FAILURES, Rejected, check
+from lssc.check.reading.typesetting import Shown
 from lssc.check.slips import Slips
-from lssc.check.tables import Table
-from lssc.check.tasks import Completion
-from lssc.check.transfer_slips import POLE_SIGNS
-from lssc.check.transfers import Transform
-from lssc.check.typeset import Shown
+from lssc.check.table_task import Table
+from lssc.check.task import Completion
+from lssc.check.topics.realization.recovery import Transform
+from lssc.check.topics.realization.recovery_slips import POLE_SIGNS
+from lssc.check.topics.responses.closed_form_slips import LOST_POWER, without_powers
 from lssc.check.verdict import Verdict
 from lssc.errors import LsscValueError
-from lssc.theory import limit_theorems, transforms
-from lssc.theory.gates import SWITCHES
-from lssc.theory.solving import sample
+from lssc.theory.responses.solving import sample
+from lssc.theory.transforms import laplace_and_z, limit_theorems
+from lssc.theory.transforms.piecewise import SWITCHES
 
 Wrong = Iterator[Any]
 FORWARD: Slips[tuple[Expr, Symbol]] = Slips()
@@ -119,7 +119,7 @@ def laplace_transform(answer: Any, f: Any, *, digits: int = DIGITS) -> Verdict:
     >>> laplace_transform("2/(s(s + 2))", "1 - e^(-2t)")
     Right.
     """
-    return _forward(answer, transforms.laplace_transform(f), s, digits)
+    return _forward(answer, laplace_and_z.laplace_transform(f), s, digits)
 
 
 @check
@@ -131,7 +131,7 @@ def z_transform(answer: Any, f: Any, T: Any = "T", *, digits: int = DIGITS) -> V
     >>> z_transform("1/(1 - 0.5z^-1)", "0.5^k"), z_transform("1/(z - 0.5)", "0.5^k").slip
     (Right., 'missing-z')
     """
-    return _forward(answer, transforms.z_transform(f, T), z, digits)
+    return _forward(answer, laplace_and_z.z_transform(f, T), z, digits)
 
 
 @check
@@ -143,7 +143,7 @@ def inverse_laplace_transform(answer: Any, F: Any, *, digits: int = DIGITS) -> V
     >>> inverse_laplace_transform("1.414 e^(-t) sin(t + 0.7854)", "(s + 2)/(s^2 + 2s + 2)")
     Right.
     """
-    f, advice = transforms.inverse_laplace_transform(F), "Transform it: that must give F back."
+    f, advice = laplace_and_z.inverse_laplace_transform(F), "Transform it: that must give F back."
     return Table(f, digits, t, advice=advice, slips=INVERSE, problem=Inverting(f, t)).mark(answer)
 
 
@@ -174,7 +174,7 @@ class _Sequence(Table):
         return found
 
     def mistakes(self) -> Any:
-        f = transforms.inverse_z_transform(self.problem)
+        f = laplace_and_z.inverse_z_transform(self.problem)
         return INVERSE.answers(Inverting(f, k, None if self.variable else len(self.truth)))
 
 
@@ -191,7 +191,7 @@ def inverse_z_transform(
     >>> inverse_z_transform([1, 2, 4], "1/(z - 2)", terms=3).slip
     'k-for-k-minus-1'
     """
-    f = transforms.inverse_z_transform(F, method, terms=terms)
+    f = laplace_and_z.inverse_z_transform(F, method, terms=terms)
     if f == []:
         raise LsscValueError("terms is 0, but at least one sample must be asked for.")
     variable = None if isinstance(f, list) else k
@@ -213,6 +213,6 @@ def final_value(answer: Any, F: Any, *, digits: int = DIGITS) -> Verdict:
     Right.
     """
     truth = S(limit_theorems.final_value(F))
-    known = transforms.read_transform(Reader(), F, None)[0].free_symbols - {s, z}
+    known = laplace_and_z.read_transform(Reader(), F, None)[0].free_symbols - {s, z}
     advice = "Only the pole that gives a constant lasts: the final value is its residue."
     return Table(truth, digits, known=known, advice=advice, slips=FINAL, problem=F).mark(answer)

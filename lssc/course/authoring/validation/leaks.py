@@ -15,11 +15,11 @@ from pathlib import Path
 from nbformat import NotebookNode
 from nbgrader.utils import find_all_files, is_solution
 
+from lssc.course.authoring.validation.findings import Finding
+from lssc.course.authoring.validation.structure import is_test
+from lssc.course.authoring.validation.versions import Versions, markers_of
+from lssc.course.cell_syntax import names_read, names_set
 from lssc.course.folders import Course
-from lssc.course.syntax import names_read, names_set
-from lssc.course.validation.findings import Finding
-from lssc.course.validation.structure import is_test
-from lssc.course.validation.versions import Versions, markers_of
 
 # Shorter text, such as `return x`, turns up by chance.
 _SHORTEST = 10

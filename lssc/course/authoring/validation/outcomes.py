@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from lssc.course.grading.scoring import complaints, score_of
-from lssc.course.isolation.outputs import Outputs
-from lssc.course.isolation.values import as_score
+from lssc.course.grading.submission.scoring import complaints, score_of
+from lssc.sandbox.outputs import Outputs
+from lssc.sandbox.values import as_score
 
 
 @dataclass(frozen=True)

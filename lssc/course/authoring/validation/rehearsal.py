@@ -1,12 +1,12 @@
 """Put the model solution through the grader itself."""
 
 from lssc.course.folders import Course
-from lssc.course.grading.court import open_court
 from lssc.course.grading.plan import Plan
 from lssc.course.grading.planning import plan_of
-from lssc.course.isolation.bubblewrap import NoSandboxError
-from lssc.course.isolation.launching import Walls
-from lssc.course.isolation.limits import Limits
+from lssc.course.grading.worker_pool import open_court
+from lssc.sandbox.bubblewrap import NoSandboxError
+from lssc.sandbox.launching import Walls
+from lssc.sandbox.limits import Limits
 
 
 def rehearsed_plan(course: Course, assignment: str, limits: Limits, walls: Walls) -> Plan:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lssc.course.shell import Shell
+from lssc.sandbox.shell import Shell
 
 _MUTABLE = (list, dict, set, np.ndarray)
 

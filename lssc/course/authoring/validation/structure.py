@@ -10,9 +10,9 @@ from nbgrader.nbgraderformat import MetadataValidator, ValidationError
 from nbgrader.nbgraderformat.common import SchemaMismatchError
 from nbgrader.utils import is_grade, is_locked, is_solution, is_task
 
+from lssc.course.authoring.validation.findings import Finding, cell_place, label
+from lssc.course.cell_syntax import is_grade_call, names_set, tree_of
 from lssc.course.cells import STUDENT_ID
-from lssc.course.syntax import is_grade_call, names_set, tree_of
-from lssc.course.validation.findings import Finding, cell_place, label
 
 
 def metadata_faults(name: str, notebook: NotebookNode) -> Iterator[Finding]:

@@ -11,10 +11,10 @@ from queue import SimpleQueue
 from tempfile import TemporaryDirectory
 from threading import Event
 
-from lssc.course.isolation.launching import Launcher
-from lssc.course.validation.findings import Finding
-from lssc.course.validation.script import Cell
-from lssc.course.validation.workers import Reply, Worker
+from lssc.course.authoring.validation.findings import Finding
+from lssc.course.authoring.validation.script import Cell
+from lssc.course.authoring.validation.worker_control import Reply, Worker
+from lssc.sandbox.launching import Launcher
 
 
 @dataclass(frozen=True)

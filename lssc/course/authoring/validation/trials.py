@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from lssc.course.isolation.limits import MOST_OUTPUT
-from lssc.course.isolation.outputs import Outputs
-from lssc.course.syntax import names_read, names_set
-from lssc.course.validation.findings import Finding
-from lssc.course.validation.outcomes import Outcome, outcome_of
-from lssc.course.validation.script import Cell, Question, questions_of
-from lssc.course.validation.shell import TrialShell, Variables
-from lssc.course.validation.steering import Steering
-from lssc.course.validation.wrongs import altered_answers, known_mistakes
+from lssc.course.authoring.validation.findings import Finding
+from lssc.course.authoring.validation.force_variant import Steering
+from lssc.course.authoring.validation.outcomes import Outcome, outcome_of
+from lssc.course.authoring.validation.script import Cell, Question, questions_of
+from lssc.course.authoring.validation.shell import TrialShell, Variables
+from lssc.course.authoring.validation.wrongs import altered_answers, known_mistakes
+from lssc.course.cell_syntax import names_read, names_set
+from lssc.sandbox.limits import MOST_OUTPUT
+from lssc.sandbox.outputs import Outputs
 
 _STUDENTS = ("s1", "s2")
 

@@ -9,22 +9,22 @@ from tempfile import TemporaryDirectory
 from nbgrader.preprocessors import Execute, IgnorePattern
 from nbgrader.utils import is_solution
 
+from lssc.course.authoring.validation import structure
+from lssc.course.authoring.validation.findings import Finding
+from lssc.course.authoring.validation.leaks import leak_findings
+from lssc.course.authoring.validation.rehearsal import rehearsed_plan
+from lssc.course.authoring.validation.script import Cell
+from lssc.course.authoring.validation.sweep import Effort, Sweep, sweep
+from lssc.course.authoring.validation.versions import Refused, Versions, markers_of, versions_of
 from lssc.course.errors import CourseError
 from lssc.course.folders import Course
-from lssc.course.grading.court import usable_cores
 from lssc.course.grading.plan import Plan
-from lssc.course.isolation.launching import launcher_of
-from lssc.course.isolation.limits import MEGABYTE, Limits
-from lssc.course.isolation.session import CannotStart
+from lssc.course.grading.worker_pool import usable_cores
 from lssc.course.notebooks import read_source
 from lssc.course.programs import environment
-from lssc.course.validation import structure
-from lssc.course.validation.findings import Finding
-from lssc.course.validation.leaks import leak_findings
-from lssc.course.validation.rehearsal import rehearsed_plan
-from lssc.course.validation.script import Cell
-from lssc.course.validation.sweep import Effort, Sweep, sweep
-from lssc.course.validation.versions import Refused, Versions, markers_of, versions_of
+from lssc.sandbox.launching import launcher_of
+from lssc.sandbox.limits import MEGABYTE, Limits
+from lssc.sandbox.session import CannotStart
 
 _SECONDS_IF_UNLIMITED = 600
 
@@ -103,7 +103,7 @@ def _sweeps(
     limits = {"memory": 2**40, "disk": 2**40}
     with TemporaryDirectory() as scratch:
         own = environment() | {"IPYTHONDIR": scratch}
-        with launcher_of("lssc.course.validation.serving", own) as (launcher, complaint):
+        with launcher_of("lssc.course.authoring.validation.worker", own) as (launcher, complaint):
             launcher = replace(launcher, limits=limits)
             effort = Effort(launcher, jobs or len(usable_cores()), seconds, variants)
             try:

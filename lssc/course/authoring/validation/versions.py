@@ -12,8 +12,8 @@ from nbgrader import preprocessors as stages
 from nbgrader.converters import GenerateAssignment
 from traitlets.utils.importstring import import_item
 
+from lssc.course.authoring.validation.findings import Finding, cell_place
 from lssc.course.folders import Course
-from lssc.course.validation.findings import Finding, cell_place
 
 _QUIET = logging.Logger(__name__, logging.CRITICAL)
 _EXPANDING = (stages.IncludeHeaderFooter, stages.InstantiateTests)

@@ -4,10 +4,10 @@ import os
 import sys
 from dataclasses import astuple
 
-from lssc.course.isolation.wire import Channel
-from lssc.course.validation.script import Cell
-from lssc.course.validation.shell import TrialShell
-from lssc.course.validation.trials import Trials
+from lssc.course.authoring.validation.script import Cell
+from lssc.course.authoring.validation.shell import TrialShell
+from lssc.course.authoring.validation.trials import Trials
+from lssc.sandbox.channel import Channel
 
 
 def prepare() -> None:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from lssc.course.isolation.launching import Launcher
-from lssc.course.isolation.session import start_child
-from lssc.course.isolation.wire import Broken
-from lssc.course.validation.findings import Finding
-from lssc.course.validation.script import Cell
+from lssc.course.authoring.validation.findings import Finding
+from lssc.course.authoring.validation.script import Cell
+from lssc.sandbox.channel import Broken
+from lssc.sandbox.launching import Launcher
+from lssc.sandbox.session import start_child
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from sympy import Expr, MatrixBase
 
 from lssc.models.state_space import StateSpace
 from lssc.models.transfer import TransferFunction
-from lssc.theory.building import ss, tf
+from lssc.theory.realization.constructors import ss, tf
 
 _WAYS = 3
 

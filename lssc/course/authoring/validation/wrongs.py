@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from lssc.course.validation.shell import Variables
-from lssc.course.validation.spoiling import spoiled
+from lssc.course.authoring.validation.shell import Variables
+from lssc.course.authoring.validation.wrong_answers import spoiled
 from lssc.errors import LsscError
 from lssc.problems import Variant
 

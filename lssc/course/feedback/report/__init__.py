@@ -9,13 +9,13 @@ from urllib.parse import quote
 from nbgrader.api import Gradebook, Student
 from sqlalchemy import select
 
+from lssc.course.feedback.pages import template
+from lssc.course.feedback.report.tallies import Tally
 from lssc.course.files import write_whole
 from lssc.course.folders import Course
 from lssc.course.grading.records import Record, grading_folder
+from lssc.course.grading.standings import read_standings
 from lssc.course.lms.receipts import seconds_late
-from lssc.course.pages import template
-from lssc.course.report.tallies import Tally
-from lssc.course.standings import read_standings
 
 __all__ = ["write_report"]
 

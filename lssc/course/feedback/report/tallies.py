@@ -7,9 +7,9 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
+from lssc.course.feedback.hints import advice, printable
 from lssc.course.grading.records import Mark, Record
-from lssc.course.hints import advice, printable
-from lssc.course.standings import Question, Score, Standing
+from lssc.course.grading.standings import Question, Score, Standing
 
 _BANDS = 10
 _MOST_MISTAKES = 15

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from lssc.course.cells import STUDENT_ID
+from lssc.course.feedback.hints import advice, hints_of, printable
+from lssc.course.feedback.pages import template
+from lssc.course.feedback.prose import picture_html, prose_html
+from lssc.course.feedback.sheets.secrecy import Regions, unquoted
 from lssc.course.grading.records import Mark, Record
-from lssc.course.hints import advice, hints_of, printable
-from lssc.course.pages import template
-from lssc.course.prose import picture_html, prose_html
-from lssc.course.sheets.secrecy import Regions, unquoted
-from lssc.course.standings import Question, Standing
+from lssc.course.grading.standings import Question, Standing
 
 Cell = Mapping[str, Any]
 Block = tuple[str, Any]
@@ -47,7 +47,7 @@ def sheet_html(sheet: Sheet, cells: Sequence[Cell], stamp: str = "") -> str:
     blocks = list(layout.blocks())
     record, standing = sheet.record, sheet.standing.within(sheet.notebook)
     title = blocks.pop(0)[1] if blocks and blocks[0][0] == "title" else ""
-    return template("feedback.html.j2").render(
+    return template("sheets/feedback.html.j2").render(
         notebook=sheet.notebook,
         title=title,
         standing=standing,
@@ -88,7 +88,7 @@ def _data(cell: Cell, kind: str) -> list[str]:
 
 
 def _is_answer_as_read(markdown: str) -> bool:
-    from lssc.check.typeset import CAPTION  # a plain assignment need not wait for SymPy
+    from lssc.check.reading.typesetting import CAPTION  # a plain assignment need not wait for SymPy
 
     return markdown.startswith(CAPTION)
 

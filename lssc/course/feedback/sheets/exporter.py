@@ -9,11 +9,11 @@ from nbgrader.api import Gradebook
 from nbgrader.coursedir import CourseDirectory
 from traitlets import default
 
+from lssc.course.feedback.sheets.contents import Sheet, sheet_html
+from lssc.course.feedback.sheets.secrecy import Regions
 from lssc.course.folders import Course
 from lssc.course.grading.records import Record, read_record, record_path
-from lssc.course.sheets.contents import Sheet, sheet_html
-from lssc.course.sheets.secrecy import Regions
-from lssc.course.standings import read_comments, read_standings
+from lssc.course.grading.standings import read_comments, read_standings
 
 
 class FeedbackExporter(Exporter):

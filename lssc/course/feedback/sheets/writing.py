@@ -11,12 +11,12 @@ from typing import Any
 from nbgrader.api import Gradebook
 
 from lssc.course.errors import CourseError
+from lssc.course.feedback.pages import FOLDER
+from lssc.course.feedback.sheets.delivery import prepare_delivery, publish, stamp_of
+from lssc.course.feedback.sheets.secrecy import Regions
 from lssc.course.folders import Course
 from lssc.course.grading.records import Record
-from lssc.course.pages import FOLDER
-from lssc.course.sheets.delivery import prepare_delivery, publish, stamp_of
-from lssc.course.sheets.secrecy import Regions
-from lssc.course.standings import read_comments, read_standings
+from lssc.course.grading.standings import read_comments, read_standings
 
 
 def write_sheets(
@@ -48,7 +48,7 @@ def write_sheets(
         if stamp_of(path) == stamp:
             continue
         # Not at the top: a run that changes nothing has no use for Markdown or templates.
-        from lssc.course.sheets.contents import Sheet, sheet_html
+        from lssc.course.feedback.sheets.contents import Sheet, sheet_html
 
         answers = _cells_of(models) if solutions else None
         sheet = Sheet(source.stem, standing, comments, record, regions, answers)
@@ -82,7 +82,7 @@ def _cells_of(notebook: bytes) -> Sequence[Mapping[str, Any]]:
 @cache
 def _program() -> str:
     """Return a digest of the code that draws a sheet, so that an upgrade draws them again."""
-    names = ["sheets/*.py", "*.j2", "*.css", "math_font.py"]
+    names = ["sheets/*.py", "sheets/*.j2", "*.css", "math_font.py"]
     names += ["hints.py", "mathml.py", "pages.py", "prose.py", "standings.py"]
     paths = sorted(path for name in names for path in FOLDER.glob(name))
     return sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()

@@ -14,24 +14,28 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from lssc.course.grading.jobs import Job
-from lssc.course.grading.marked import disarm, inert_markdown
-from lssc.course.grading.matching import is_same, words_of
-from lssc.course.grading.placement import reason_in_run, reason_in_source, reason_in_values
 from lssc.course.grading.plan import Plan, Script, Step
-from lssc.course.grading.repair import Entry
-from lssc.course.grading.results import Result, Run
-from lssc.course.grading.scoring import complaints, score_of
-from lssc.course.grading.witness import Witness
-from lssc.course.isolation import limits
-from lssc.course.isolation.calls import EQUALS_ANYTHING
-from lssc.course.isolation.guards import Guards
-from lssc.course.isolation.namespace import Namespace
-from lssc.course.isolation.outputs import Outputs
-from lssc.course.isolation.remote import MISSING, Unsendable
-from lssc.course.isolation.session import Session, Stopped
-from lssc.course.isolation.values import Packer, as_score, packed_if_data
-from lssc.course.shell import Shell
+from lssc.course.grading.submission.autograded import disarm, inert_markdown
+from lssc.course.grading.submission.cell_matching import is_same, words_of
+from lssc.course.grading.submission.jobs import Job
+from lssc.course.grading.submission.placement import (
+    reason_in_run,
+    reason_in_source,
+    reason_in_values,
+)
+from lssc.course.grading.submission.repair import Entry
+from lssc.course.grading.submission.results import Result, Run
+from lssc.course.grading.submission.scoring import complaints, score_of
+from lssc.course.grading.submission.verdict_log import Witness
+from lssc.sandbox import limits
+from lssc.sandbox.calls import EQUALS_ANYTHING
+from lssc.sandbox.guards import Guards
+from lssc.sandbox.namespace import Namespace
+from lssc.sandbox.outputs import Outputs
+from lssc.sandbox.remote import MISSING, Unsendable
+from lssc.sandbox.session import Session, Stopped
+from lssc.sandbox.shell import Shell
+from lssc.sandbox.values import Packer, as_score, packed_if_data
 
 _FINDS_ANY_NAME = {"dir", "eval", "exec", "globals", "locals", "vars", "__main__"}
 _RANDOM = re.compile(r"rand|rng|shuffle|uuid|\.rvs\(")

@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from lssc.course.grading.handed_in import joined
 from lssc.course.grading.plan import Script, Step
-from lssc.course.grading.repair import Entry
-from lssc.course.isolation.outputs import PICTURES, SAFE_TYPES, is_picture
+from lssc.course.grading.submission.handed_in import joined
+from lssc.course.grading.submission.repair import Entry
+from lssc.sandbox.outputs import PICTURES, SAFE_TYPES, is_picture
 
 
 def inert_markdown(text: str) -> str:

@@ -11,18 +11,18 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from lssc.course.grading.apart import Bench
-from lssc.course.grading.ownership import hidden_context
+from lssc.course.cell_syntax import tree_of
 from lssc.course.grading.plan import Script
-from lssc.course.grading.repair import Entry
-from lssc.course.grading.results import Result, Run
-from lssc.course.grading.scoring import complaints, score_of
-from lssc.course.isolation import limits
-from lssc.course.isolation.outputs import Outputs
-from lssc.course.isolation.session import Session, Stopped
-from lssc.course.isolation.values import Packer
-from lssc.course.isolation.wire import text_of
-from lssc.course.syntax import tree_of
+from lssc.course.grading.submission.apart import Bench
+from lssc.course.grading.submission.repair import Entry
+from lssc.course.grading.submission.results import Result, Run
+from lssc.course.grading.submission.scoring import complaints, score_of
+from lssc.course.grading.variable_ownership import hidden_context
+from lssc.sandbox import limits
+from lssc.sandbox.channel import text_of
+from lssc.sandbox.outputs import Outputs
+from lssc.sandbox.session import Session, Stopped
+from lssc.sandbox.values import Packer
 
 
 def run_beside(

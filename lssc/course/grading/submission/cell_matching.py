@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
-from lssc.course.grading.handed_in import Cell
 from lssc.course.grading.plan import Step
+from lssc.course.grading.submission.handed_in import Cell
 
 _ALIKE = 0.6
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lssc.course.grading.handed_in import Unreadable, notebooks_among, read_cells
 from lssc.course.grading.plan import Script
-from lssc.course.grading.repair import Repaired, repair
+from lssc.course.grading.submission.handed_in import Unreadable, notebooks_among, read_cells
+from lssc.course.grading.submission.repair import Repaired, repair
 
 _MOST_CANDIDATES = 20
 _OF_THE_EXCHANGE = ("timestamp.txt", "submission_secret.txt")

@@ -8,24 +8,24 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from lssc.course.grading.apart import Bench
-from lssc.course.grading.choosing import choose
-from lssc.course.grading.handed_in import files_in
-from lssc.course.grading.identity import is_own, is_typed
-from lssc.course.grading.jobs import Job, Judged, Score, unjudged
-from lssc.course.grading.marked import marked_notebook
-from lssc.course.grading.matching import is_same
 from lssc.course.grading.plan import Plan, Script
-from lssc.course.grading.rehearsal import rehearse
-from lssc.course.grading.repair import Entry
-from lssc.course.grading.results import Run
-from lssc.course.grading.runs import Runs
-from lssc.course.grading.witness import Witness
-from lssc.course.isolation.guards import Guards
-from lssc.course.isolation.remote import MISSING
-from lssc.course.isolation.session import CannotStart
-from lssc.course.isolation.wire import Channel
-from lssc.course.shell import Shell, describe_error
+from lssc.course.grading.submission.apart import Bench
+from lssc.course.grading.submission.autograded import marked_notebook
+from lssc.course.grading.submission.cell_matching import is_same
+from lssc.course.grading.submission.file_choice import choose
+from lssc.course.grading.submission.handed_in import files_in
+from lssc.course.grading.submission.identity import is_own, is_typed
+from lssc.course.grading.submission.jobs import Job, Judged, Score, unjudged
+from lssc.course.grading.submission.rehearsal import rehearse
+from lssc.course.grading.submission.repair import Entry
+from lssc.course.grading.submission.results import Run
+from lssc.course.grading.submission.runs import Runs
+from lssc.course.grading.submission.verdict_log import Witness
+from lssc.sandbox.channel import Channel
+from lssc.sandbox.guards import Guards
+from lssc.sandbox.remote import MISSING
+from lssc.sandbox.session import CannotStart
+from lssc.sandbox.shell import Shell, describe_error
 
 _MOST_IDS = 6
 _MOST_BLOCKS = 500_000

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from lssc.course.grading.plan import Plan
-from lssc.course.isolation import limits
+from lssc.sandbox import limits
 
 _MOST_CELLS = 2000
 _NOTEBOOK_ENDINGS = (".ipynb", ".ipynb.txt", ".ipynb.json")

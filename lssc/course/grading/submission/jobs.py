@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
-from lssc.course.grading.handed_in import Cell
-from lssc.course.grading.marked import marked_notebook
 from lssc.course.grading.plan import Script
-from lssc.course.grading.repair import Entry
+from lssc.course.grading.submission.autograded import marked_notebook
+from lssc.course.grading.submission.handed_in import Cell
+from lssc.course.grading.submission.repair import Entry
 
 
 @dataclass

@@ -13,12 +13,12 @@ from pathlib import Path
 from textwrap import dedent
 from typing import Any
 
-from lssc.course.grading.ownership import modules_of
+from lssc.course.cell_syntax import names_read, tree_of
 from lssc.course.grading.plan import Step
-from lssc.course.isolation.namespace import Namespace
-from lssc.course.isolation.remote import Function
-from lssc.course.isolation.values import packed_if_data
-from lssc.course.syntax import names_read, tree_of
+from lssc.course.grading.variable_ownership import modules_of
+from lssc.sandbox.namespace import Namespace
+from lssc.sandbox.remote import Function
+from lssc.sandbox.values import packed_if_data
 
 _OF_VALUES = re.compile(
     "base64|bisect|builtins|cmath|collections|control|copy|csv|dataclasses|datetime|decimal|enum|"

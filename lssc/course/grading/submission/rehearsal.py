@@ -4,9 +4,9 @@ import sys
 from collections.abc import Collection
 from typing import Any
 
-from lssc.course.grading.apart import Bench
 from lssc.course.grading.plan import Script
-from lssc.course.grading.runs import Runs, model_entries
+from lssc.course.grading.submission.apart import Bench
+from lssc.course.grading.submission.runs import Runs, model_entries
 
 
 def rehearse(bench: Bench) -> dict[str, Any]:

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from lssc.course.grading.handed_in import Cell
-from lssc.course.grading.matching import Match, is_same, match_cells, words_of
 from lssc.course.grading.plan import Step
+from lssc.course.grading.submission.cell_matching import Match, is_same, match_cells, words_of
+from lssc.course.grading.submission.handed_in import Cell
 
 _DEFINITION = re.compile(
     r"^(?:def|class) (\w+)|^(\w[\w, ]{0,200}+)=(?!=)|^(?:from [\w.]+ )?import (.+)", re.MULTILINE

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from lssc.course.isolation.remote import MISSING
+from lssc.sandbox.remote import MISSING
 
 
 @dataclass

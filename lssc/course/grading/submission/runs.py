@@ -5,18 +5,18 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from lssc.course.grading.apart import Bench, Runner
-from lssc.course.grading.beside import run_beside
-from lssc.course.grading.handed_in import Cell
-from lssc.course.grading.marked import marked_notebook
 from lssc.course.grading.plan import Script
-from lssc.course.grading.repair import Entry
-from lssc.course.grading.results import Run
-from lssc.course.isolation.launching import Launcher
-from lssc.course.isolation.limits import Limits
-from lssc.course.isolation.outputs import Outputs
-from lssc.course.isolation.session import CannotStart, Session, Stopped, start_child
-from lssc.course.isolation.wire import text_of
+from lssc.course.grading.submission.apart import Bench, Runner
+from lssc.course.grading.submission.autograded import marked_notebook
+from lssc.course.grading.submission.beside import run_beside
+from lssc.course.grading.submission.handed_in import Cell
+from lssc.course.grading.submission.repair import Entry
+from lssc.course.grading.submission.results import Run
+from lssc.sandbox.channel import text_of
+from lssc.sandbox.launching import Launcher
+from lssc.sandbox.limits import Limits
+from lssc.sandbox.outputs import Outputs
+from lssc.sandbox.session import CannotStart, Session, Stopped, start_child
 
 
 class Runs:

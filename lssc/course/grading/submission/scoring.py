@@ -2,7 +2,7 @@
 
 import re
 
-from lssc.course.isolation.outputs import Outputs
+from lssc.sandbox.outputs import Outputs
 
 
 def complaints(outputs: Outputs, ignored: str) -> list[str]:

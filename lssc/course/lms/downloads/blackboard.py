@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from lssc.course.lms.archives import UNREADABLE, Member
+from lssc.course.lms.downloads.archives import UNREADABLE, Member
+from lssc.course.lms.downloads.times import Stamp, read_stamp
+from lssc.course.lms.downloads.uploads import Context, Download, Upload
 from lssc.course.lms.people import Directory, Person, names_agree
-from lssc.course.lms.times import Stamp, read_stamp
-from lssc.course.lms.uploads import Context, Download, Upload
 
 SOURCE = "Blackboard download"
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lssc.course.lms.archives import Member
+from lssc.course.lms.downloads.archives import Member
+from lssc.course.lms.downloads.uploads import Context, Download, Upload
 from lssc.course.lms.people import Directory, Person, name_key
-from lssc.course.lms.uploads import Context, Download, Upload
 
 SOURCE = "Canvas download"
 

@@ -12,12 +12,16 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
+from lssc.course.authoring.releasing import SUPERSEDED
 from lssc.course.errors import CourseError
 from lssc.course.files import alone, write_whole
 from lssc.course.folders import Course
-from lssc.course.lms import plain_downloads
-from lssc.course.lms.archives import open_archive
-from lssc.course.lms.downloads import sort_download
+from lssc.course.lms.downloads import plain
+from lssc.course.lms.downloads.archives import open_archive
+from lssc.course.lms.downloads.sorting import sort_download
+from lssc.course.lms.downloads.times import Clock
+from lssc.course.lms.downloads.unpacking import Refused, Unpacker
+from lssc.course.lms.downloads.uploads import Context, Download, Submission, Teams
 from lssc.course.lms.gradebooks import marked_by_hand, submitters
 from lssc.course.lms.people import Person, folder_name
 from lssc.course.lms.receipts import (
@@ -30,10 +34,6 @@ from lssc.course.lms.receipts import (
 )
 from lssc.course.lms.rosters import everyone, read_roster, write_roster
 from lssc.course.lms.scores import outdate_record
-from lssc.course.lms.times import Clock
-from lssc.course.lms.unpacking import Refused, Unpacker
-from lssc.course.lms.uploads import Context, Download, Submission, Teams
-from lssc.course.releasing import SUPERSEDED
 
 
 @dataclass
@@ -75,7 +75,7 @@ def collect(
             _name_newcomers(download, owners)
             present = {owners[x]: x for x in submitters(course, assignment) if x in owners}
             limit = 1000 * course.layout.max_dir_size
-            is_plain = download.source == plain_downloads.SOURCE
+            is_plain = download.source == plain.SOURCE
             unpacker = Unpacker(work / "files", notebooks, limit, restore_names=not is_plain)
             ready = {}
             for done, (person, submission) in enumerate(download.submissions.items()):

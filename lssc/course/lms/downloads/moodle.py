@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lssc.course.lms.archives import Member
-from lssc.course.lms.participants import Participant, identify
+from lssc.course.lms.downloads.archives import Member
+from lssc.course.lms.downloads.participants import Participant, identify
+from lssc.course.lms.downloads.uploads import Context, Download, Upload
 from lssc.course.lms.people import Person
-from lssc.course.lms.uploads import Context, Download, Upload
 
 SOURCE = "Moodle download"
 

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from lssc.course.lms.downloads.uploads import Download
 from lssc.course.lms.people import Directory, Person, name_key, names_agree
-from lssc.course.lms.uploads import Download
 
 _MOST_NAMED = 20
 

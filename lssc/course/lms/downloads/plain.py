@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
 
-from lssc.course.lms.archives import Member
+from lssc.course.lms.downloads.archives import Member
+from lssc.course.lms.downloads.times import read_stamp
+from lssc.course.lms.downloads.uploads import Context, Download, Upload, is_notebook, original_name
 from lssc.course.lms.people import Directory, Person, name_key
 from lssc.course.lms.receipts import RESERVED
-from lssc.course.lms.times import read_stamp
-from lssc.course.lms.uploads import Context, Download, Upload, is_notebook, original_name
 
 SOURCE = "plain download"
 

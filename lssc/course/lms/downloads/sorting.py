@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lssc.course.errors import CourseError
-from lssc.course.lms import blackboard, brightspace, canvas, moodle, plain_downloads
-from lssc.course.lms.archives import LEAVES, Member
+from lssc.course.lms.downloads import blackboard, brightspace, canvas, moodle, plain
+from lssc.course.lms.downloads.archives import LEAVES, Member
+from lssc.course.lms.downloads.uploads import Context, Download, is_notebook
 from lssc.course.lms.people import Directory
-from lssc.course.lms.uploads import Context, Download, is_notebook
 
 _SORTERS = {x.SOURCE: x.sort for x in (blackboard, brightspace, canvas, moodle)}
 
@@ -19,7 +19,7 @@ def sort_download(members: Sequence[Member], context: Context) -> Download:
     members = [x for x in members if x.fault != LEAVES]
     while folder := _wrapper(members):
         inner = [replace(x, parts=x.parts[1:]) for x in members if len(x.parts) > 1]
-        if plain_downloads.is_one_student(folder, inner, context):
+        if plain.is_one_student(folder, inner, context):
             break
         beside = (x.path for x in members if len(x.parts) == 1)
         refused |= dict.fromkeys(beside, f"it lies outside {folder}, which holds the submissions")
@@ -42,7 +42,7 @@ def sort_download(members: Sequence[Member], context: Context) -> Download:
     strays = {x: y for x, y in sources.items() if y != source and (source or y != canvas.SOURCE)}
     refused |= {x: f"it is named as in a {y}, unlike the rest" for x, y in strays.items()}
     members = [x for x in members if x.parts[0] not in strays]
-    download = _SORTERS.get(source, plain_downloads.sort)(members, context)
+    download = _SORTERS.get(source, plain.sort)(members, context)
     download.unmatched |= refused
     return download
 

@@ -12,9 +12,15 @@ from pathlib import Path
 from shutil import copyfile
 
 from lssc.course.errors import CourseError
-from lssc.course.lms.archives import MOST_FILES, UNREADABLE, Member, zip_members
+from lssc.course.lms.downloads.archives import MOST_FILES, UNREADABLE, Member, zip_members
+from lssc.course.lms.downloads.uploads import (
+    COPY_NUMBER,
+    Submission,
+    Upload,
+    is_notebook,
+    original_name,
+)
 from lssc.course.lms.receipts import RESERVED
-from lssc.course.lms.uploads import COPY_NUMBER, Submission, Upload, is_notebook, original_name
 
 ARCHIVE_BYTES = 5 * 10**9
 STUDENT_FILES = MOST_FILES

@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from lssc.course.lms.archives import Member
+from lssc.course.lms.downloads.archives import Member
+from lssc.course.lms.downloads.times import Clock, Stamp
 from lssc.course.lms.people import Directory, Person
-from lssc.course.lms.times import Clock, Stamp
 
 Teams = Mapping[str, Sequence[str]]
 """The participant numbers in each of Moodle's teams, by its name."""

@@ -8,14 +8,15 @@ from typing import Any
 
 from lssc.course.errors import CourseError
 from lssc.course.files import write_whole
-from lssc.course.grading.court import open_court
-from lssc.course.grading.identity import is_own
-from lssc.course.grading.jobs import Job, Judged
-from lssc.course.grading.outcomes import record_of
 from lssc.course.grading.plan import Plan
-from lssc.course.isolation.bubblewrap import NoSandboxError
-from lssc.course.isolation.launching import Walls
-from lssc.course.isolation.limits import MEGABYTE, Limits
+from lssc.course.grading.recording import record_of
+from lssc.course.grading.submission.identity import is_own
+from lssc.course.grading.submission.jobs import Job, Judged
+from lssc.course.grading.worker_pool import open_court
+from lssc.errors import LsscError
+from lssc.sandbox.bubblewrap import NoSandboxError
+from lssc.sandbox.launching import Walls
+from lssc.sandbox.limits import MEGABYTE, Limits
 
 _CONTAINER = 768 * MEGABYTE
 """Gradescope's default. It kills a container that takes more, and then there are no results."""
@@ -115,5 +116,5 @@ if __name__ == "__main__":
     folder = Path(sys.argv[1]).resolve()
     try:
         write_whole(folder / "results" / "results.json", json.dumps(run(folder), indent=1))
-    except CourseError as failure:  # with no results, Gradescope reports a failure and not a 0
+    except LsscError as failure:  # with no results, Gradescope reports a failure and not a 0
         sys.exit(str(failure))

@@ -14,7 +14,7 @@ import nbformat
 import lssc
 from lssc.course.files import write_whole
 from lssc.course.folders import Course
-from lssc.course.grading.classes import cell_seconds
+from lssc.course.grading.grade_class import cell_seconds
 from lssc.course.grading.planning import plan_of
 from lssc.course.grading.records import grading_folder
 from lssc.course.lms.rosters import known_ids
@@ -39,7 +39,7 @@ chmod -R a+rX /opt/lssc
 """
 _RUN = """\
 #!/usr/bin/env bash
-exec "${LSSC_PYTHON:-/opt/lssc/bin/python}" -P -m lssc.course.gradescope.autograder \\
+exec "${LSSC_PYTHON:-/opt/lssc/bin/python}" -P -m lssc.course.lms.gradescope.autograder \\
     "$(dirname "$0")"
 """
 

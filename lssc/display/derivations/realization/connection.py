@@ -6,13 +6,13 @@ from typing import Any
 from sympy import eye
 
 from lssc.algebra.working import Working
-from lssc.display.derivations.board import Board
-from lssc.display.derivations.checks import free_point, ratio_at, same_gain
+from lssc.display.derivations.closing_checks import free_point, ratio_at, same_gain
 from lssc.display.derivations.terms import Term, at, named
+from lssc.display.derivations.writer import Board
 from lssc.models.state_space import StateSpace
 from lssc.models.transfer import TransferFunction, ratios
-from lssc.theory import connection
-from lssc.theory.recovery import as_model, as_transfer, transfer_function
+from lssc.theory.realization import connection
+from lssc.theory.realization.recovery import as_model, as_transfer, transfer_function
 
 
 def _finish(board: Board, formula: Term, result: Any, G: TransferFunction) -> Board:

@@ -8,20 +8,24 @@ from sympy import ImmutableMatrix, Symbol
 from lssc.algebra.field import as_array
 from lssc.algebra.linear import krylov
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.ratio import Ratio
+from lssc.algebra.rational_functions import Ratio
 from lssc.algebra.working import Working
-from lssc.display.derivations.bases import jordan_steps, krylov_term
-from lssc.display.derivations.board import Board, require_legible
-from lssc.display.derivations.checks import same_gain
-from lssc.display.derivations.cover_up import Fractions, at_root
-from lssc.display.derivations.recovering import cancel_step, equation_steps, reduction_steps
+from lssc.display.derivations.closing_checks import same_gain
+from lssc.display.derivations.coordinates import jordan_steps, krylov_term
+from lssc.display.derivations.realization.recovery import (
+    cancel_step,
+    equation_steps,
+    reduction_steps,
+)
 from lssc.display.derivations.terms import Term, applied, beside, named, product, total
+from lssc.display.derivations.transforms.cover_up import Fractions, at_root
+from lssc.display.derivations.writer import Board, require_legible
 from lssc.models.equations import Equation
 from lssc.models.state_space import StateSpace, exact, from_arrays
 from lssc.models.transfer import TransferFunction, ratios
-from lssc.theory.companion import LAYOUTS, transposed
-from lssc.theory.graph_models import numbered
-from lssc.theory.recovery import as_model, as_transfer, transfer_function
+from lssc.theory.realization.companion import LAYOUTS, transposed
+from lssc.theory.realization.flow_graphs import numbered
+from lssc.theory.realization.recovery import as_model, as_transfer, transfer_function
 
 _PAIR_BLOCKS = {
     "rotation": "a real block with its real part on the diagonal and its frequency beside it",

@@ -9,19 +9,19 @@ from sympy import ImmutableMatrix, eye
 from lssc.algebra.characteristic import adjugate_terms, entries
 from lssc.algebra.field import Array, Field, as_array
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.ratio import Ratio
+from lssc.algebra.rational_functions import Ratio
 from lssc.algebra.working import Working
-from lssc.display.derivations.board import Board, require_legible
-from lssc.display.derivations.checks import free_point, ratio_at, same_gain
+from lssc.display.derivations.closing_checks import free_point, ratio_at, same_gain
 from lssc.display.derivations.terms import PRODUCT, Term, applied, named, product, total
+from lssc.display.derivations.writer import Board, require_legible
 from lssc.errors import LsscError
 from lssc.models.equations import Equation
 from lssc.models.graph import FlowGraph, exact_edges, from_edges, node_label
 from lssc.models.state_space import StateSpace
 from lssc.models.transfer import TransferFunction, ratios
-from lssc.theory import masons_rule
-from lssc.theory.graph_models import state_model
-from lssc.theory.recovery import as_model, as_transfer
+from lssc.theory.realization import masons_rule
+from lssc.theory.realization.flow_graphs import state_model
+from lssc.theory.realization.recovery import as_model, as_transfer
 
 _MOST_LISTED = 12
 

@@ -5,19 +5,19 @@ from typing import Any
 from sympy import Expr, Heaviside, ImmutableMatrix, S
 
 from lssc.algebra.field import as_array
-from lssc.algebra.ratio import Ratio
-from lssc.algebra.symbols import k, t
+from lssc.algebra.rational_functions import Ratio
+from lssc.algebra.text.symbols import k, t
 from lssc.algebra.working import Working
-from lssc.display.derivations.board import Board
-from lssc.display.derivations.checks import column, just_after
-from lssc.display.derivations.inverting import invert_all, invert_part, lag
-from lssc.display.derivations.pages import Line
-from lssc.display.derivations.recovering import resolvent_steps
+from lssc.display.derivations.closing_checks import column, just_after
+from lssc.display.derivations.realization.recovery import resolvent_steps
+from lssc.display.derivations.steps import Line
 from lssc.display.derivations.terms import PRODUCT, Term, at, derivative, named, product, total
+from lssc.display.derivations.transforms.inversion import invert_all, invert_part, lag
+from lssc.display.derivations.writer import Board
 from lssc.models.equations import signal_name
 from lssc.models.state_space import exact, from_arrays
-from lssc.theory.realizing import as_state_space
-from lssc.theory.transforms import laplace_transform, z_transform
+from lssc.theory.realization.realizing import as_state_space
+from lssc.theory.transforms.laplace_and_z import laplace_transform, z_transform
 
 
 def _scalar(matrix: ImmutableMatrix) -> Any:

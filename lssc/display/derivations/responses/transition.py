@@ -5,18 +5,18 @@ from typing import Any
 
 from sympy import ImmutableMatrix, S, eye
 
-from lssc.algebra.reading import Reader
+from lssc.algebra.exact_input import Reader
 from lssc.algebra.roots import Root, roots_of
-from lssc.algebra.symbols import k, t
+from lssc.algebra.text.symbols import k, t
 from lssc.algebra.working import Working, recording
-from lssc.display.derivations.bases import root_steps, vector_steps
-from lssc.display.derivations.board import Board
-from lssc.display.derivations.cover_up import Fractions, at_root, kernel, modal_sum
-from lssc.display.derivations.recovering import resolvent_steps
+from lssc.display.derivations.coordinates import root_steps, vector_steps
+from lssc.display.derivations.realization.recovery import resolvent_steps
 from lssc.display.derivations.terms import Term, applied, at, derivative, named, product, total
+from lssc.display.derivations.transforms.cover_up import Fractions, at_root, kernel, modal_sum
+from lssc.display.derivations.writer import Board
 from lssc.models.state_space import StateSpace, exact
-from lssc.theory import transition
-from lssc.theory.realizing import as_system_or_matrix
+from lssc.theory.realization.realizing import as_system_or_matrix
+from lssc.theory.responses import transition
 
 _PHI = named(r"\Phi(t)")
 

@@ -8,16 +8,16 @@ from typing import Any
 from sympy import Add, Expr, I, ImmutableMatrix, KroneckerDelta, S, exp
 
 from lssc.algebra.closed_form import Inverter
-from lssc.algebra.expansion import Expansion, Pole
 from lssc.algebra.field import Array, as_array
+from lssc.algebra.partial_fractions import Expansion, Pole
 from lssc.algebra.polynomial import Polynomial
-from lssc.algebra.ratio import Ratio
+from lssc.algebra.rational_functions import Ratio
 from lssc.algebra.roots import Root
-from lssc.display.derivations.board import Board, require_legible
-from lssc.display.derivations.pages import Line
+from lssc.display.derivations.steps import Line
 from lssc.display.derivations.terms import Term, applied, at, derivative, named, product, total
-from lssc.theory.blocks import ordered, parts_of
-from lssc.theory.fraction_sums import real_fractions
+from lssc.display.derivations.writer import Board, require_legible
+from lssc.theory.realization.modal_blocks import ordered, parts_of
+from lssc.theory.transforms.partial_fractions import real_fractions
 
 POLAR, SIZE, THETA = r"\rho e^{j\theta}", r"\rho^k", r"\theta"
 

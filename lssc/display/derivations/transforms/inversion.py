@@ -5,19 +5,19 @@ from typing import Any
 
 from sympy import Expr, ImmutableMatrix, S, exp
 
+from lssc.algebra.exact_input import Reader
 from lssc.algebra.field import as_array
-from lssc.algebra.ratio import Ratio
-from lssc.algebra.reading import Reader
-from lssc.algebra.symbols import k, s, t, z
+from lssc.algebra.rational_functions import Ratio
+from lssc.algebra.text.symbols import k, s, t, z
 from lssc.algebra.working import Working, recording
-from lssc.display.derivations.board import Board
-from lssc.display.derivations.checks import free_point, just_after, ratio_at
-from lssc.display.derivations.cover_up import Fractions
-from lssc.display.derivations.pages import Tableau
+from lssc.display.derivations.closing_checks import free_point, just_after, ratio_at
+from lssc.display.derivations.steps import Tableau
 from lssc.display.derivations.terms import Term, at, derivative, named, product, total
-from lssc.theory import transforms
-from lssc.theory.recovery import as_transfer
-from lssc.theory.transforms import long_division, read_transform
+from lssc.display.derivations.transforms.cover_up import Fractions
+from lssc.display.derivations.writer import Board
+from lssc.theory.realization.recovery import as_transfer
+from lssc.theory.transforms import laplace_and_z
+from lssc.theory.transforms.laplace_and_z import long_division, read_transform
 
 _LAID_OUT = 6
 FROM_T, FROM_K = r"t \ge 0", r"k \ge 0"
@@ -235,7 +235,7 @@ def _residues(board: Board, working: Working) -> None:
 def _by_formula(given: Any, result: list[Expr]) -> Board:
     """Find samples from the formula in k, where the library divides."""
     with recording() as working:
-        f = transforms.inverse_z_transform(given.F, given.method)
+        f = laplace_and_z.inverse_z_transform(given.F, given.method)
     board = inverse_z_transform(SimpleNamespace(**vars(given) | {"terms": None}), f, working)
     check = board.steps.pop()
     lines = (

@@ -6,21 +6,21 @@ from typing import Any
 from sympy import Expr, ImmutableMatrix, S, cos, exp, sin
 from sympy.core.function import AppliedUndef
 
-from lssc.algebra.reading import Reader, nested
-from lssc.algebra.symbols import k, s, t, z
+from lssc.algebra.exact_input import Reader, nested
+from lssc.algebra.text.symbols import k, s, t, z
 from lssc.algebra.working import Working
-from lssc.display.derivations.board import Board
-from lssc.display.derivations.checks import just_after
-from lssc.display.derivations.inverting import lag
-from lssc.display.derivations.pages import Line
+from lssc.display.derivations.closing_checks import just_after
+from lssc.display.derivations.steps import Line
 from lssc.display.derivations.terms import Term, advanced, at, named, product, total
+from lssc.display.derivations.transforms.inversion import lag
+from lssc.display.derivations.writer import Board
 from lssc.errors import LsscError
 from lssc.models.time_base import read_dt
-from lssc.theory import limit_theorems, transforms
-from lssc.theory.gates import ALWAYS, split_gates
-from lssc.theory.inputs import read_signal
-from lssc.theory.signals import Shape, delayed_transforms, table_entry
-from lssc.theory.z_properties import is_general
+from lssc.theory.responses.inputs import read_signal
+from lssc.theory.transforms import laplace_and_z, limit_theorems
+from lssc.theory.transforms.piecewise import ALWAYS, split_gates
+from lssc.theory.transforms.table import Shape, delayed_transforms, table_entry
+from lssc.theory.transforms.z_properties import is_general
 
 
 def _signal_of(shape: Shape, discrete: bool) -> Expr:
@@ -95,7 +95,7 @@ def laplace_transform(given: Any, result: Expr, working: Working) -> Board:
         board.say(
             "Check by inverting.",
             Line(
-                (board.value(result), board.value(transforms.inverse_laplace_transform(result))),
+                (board.value(result), board.value(laplace_and_z.inverse_laplace_transform(result))),
                 "↔",
             ),
         )
@@ -145,11 +145,13 @@ def z_transform(given: Any, result: Expr, working: Working) -> Board:
     delay = min((int(d) for d in delayed_transforms(f, k) if d.is_Integer), default=0)
     first = delay * (delay > 2)
     try:
-        divided = transforms.inverse_z_transform(result, terms=first + 4)[first:]
+        divided = laplace_and_z.inverse_z_transform(result, terms=first + 4)[first:]
     except LsscError:
         board.say(
             "Check by inverting.",
-            Line((board.value(result), board.value(transforms.inverse_z_transform(result))), "↔"),
+            Line(
+                (board.value(result), board.value(laplace_and_z.inverse_z_transform(result))), "↔"
+            ),
         )
         return board
     sampled = f.replace(
@@ -168,11 +170,13 @@ def z_transform(given: Any, result: Expr, working: Working) -> Board:
 
 def _theorem(title: str, given: Any) -> tuple[Board, Expr, Expr]:
     reader = Reader()
-    F, variable = transforms.read_transform(reader, given.F, None)
+    F, variable = laplace_and_z.read_transform(reader, given.F, None)
     board = Board(title, None if variable == s else S.One, reader.decimal)
     board.say("Start from the transform.", board.function("F", F))
     invert = (
-        transforms.inverse_z_transform if board.discrete else transforms.inverse_laplace_transform
+        laplace_and_z.inverse_z_transform
+        if board.discrete
+        else laplace_and_z.inverse_laplace_transform
     )
     return board, F, invert(F)
 

@@ -1,0 +1,1 @@
+"""Whether a rounded number, formula or model is the true one."""

@@ -1,0 +1,1 @@
+"""Checks and slips: changes of state, eigenvectors and Jordan forms."""

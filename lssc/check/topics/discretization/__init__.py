@@ -1,0 +1,1 @@
+"""Checks and slips: from continuous to discrete time."""

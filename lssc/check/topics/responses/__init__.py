@@ -1,0 +1,1 @@
+"""Checks and slips: transition matrices, responses and the solutions of equations."""

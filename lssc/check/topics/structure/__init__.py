@@ -1,0 +1,1 @@
+"""Checks and slips: poles and zeros, stability, controllability and observability."""

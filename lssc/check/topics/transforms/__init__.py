@@ -1,0 +1,1 @@
+"""Checks and slips: the Laplace transform, the z-transform and partial fractions."""

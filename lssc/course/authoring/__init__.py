@@ -1,0 +1,1 @@
+"""Making an assignment: compose its source, validate it, and release it."""

@@ -1,0 +1,1 @@
+"""Where the book's extension is found by the name that users' `_config.yml` holds."""

@@ -1,0 +1,1 @@
+"""From an LMS's download to `submitted/`: whose each file is, and unpacking it safely."""

@@ -1,0 +1,1 @@
+"""The working: from a transfer function to a state-space model, and back."""

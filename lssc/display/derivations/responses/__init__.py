@@ -1,0 +1,1 @@
+"""The working: transition matrices, responses and the solutions of equations."""

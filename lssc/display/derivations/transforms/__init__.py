@@ -1,0 +1,1 @@
+"""The working: the Laplace transform, the z-transform and partial fractions."""

@@ -1,0 +1,1 @@
+"""Changes of state, eigenvectors and Jordan forms."""

@@ -1,0 +1,1 @@
+"""From a transfer function to a state-space model, and back."""

@@ -1,0 +1,1 @@
+"""Transition matrices, responses and the solutions of equations."""

@@ -1,0 +1,1 @@
+"""Poles and zeros, stability, controllability and observability."""

@@ -1,0 +1,1 @@
+"""The Laplace transform, the z-transform and partial fractions."""
