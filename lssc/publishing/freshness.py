@@ -42,7 +42,7 @@ def _link_targets(env: Any) -> str:
     return hashlib.sha256(repr([contents, *sorted(targets)]).encode()).hexdigest()
 
 
-class Ledger:
+class BuildRecord:
     """The pages read since the last build with no warning, and that build's links."""
 
     def __init__(self, app: Sphinx) -> None:

@@ -1,6 +1,5 @@
 """The warm process: it forks a child for each request, and ends it when its caller hangs up."""
 
-import json
 import os
 import resource
 import select
@@ -15,9 +14,10 @@ from typing import NoReturn
 
 from lssc.extras import lasting
 from lssc.sandbox import confinement
-from lssc.sandbox.channel import Channel, framed
+from lssc.sandbox.channel import Channel, decoded, framed
 from lssc.sandbox.launching import Walls
 from lssc.sandbox.limits import Limits
+from lssc.sandbox.messages import Failed, Fork, Load
 
 _WATCH_MILLISECONDS = 50
 _PAGE = resource.getpagesize()
@@ -49,22 +49,22 @@ class Forker:
         text, descriptors, _, _ = socket.recv_fds(control, 2**20, 1)
         if not text:
             return False
-        request = json.loads(text)
-        if not descriptors:
+        request = decoded(text, (Fork, Load))
+        if isinstance(request, Load):
             with lasting():
-                for name in request["load"]:
+                for name in request.modules:
                     with suppress(Exception):  # a child that needs it will meet the error itself
                         import_module(name)
             return True
-        line, self._limits = socket.socket(fileno=descriptors[0]), Limits(**request["limits"])
+        line, self._limits = socket.socket(fileno=descriptors[0]), request.limits
         try:
             child = confinement.fork_apart() if self._sandboxed else os.fork()
         except OSError as error:
             with line, suppress(OSError):
-                line.sendall(framed("failed", str(error)))
+                line.sendall(framed(Failed(str(error))))
             return True
         if child == 0:
-            self._be_child(line, request["core"])
+            self._be_child(line, request.core)
         self._children[child] = line
         return True
 
@@ -75,7 +75,7 @@ class Forker:
             try:
                 self._restrict(core)
             except OSError as error:
-                channel.send("failed", str(error))
+                channel.send(Failed(str(error)))
             else:
                 self._work(channel)
         finally:
@@ -106,7 +106,7 @@ class Forker:
             if ended or line.fileno() in hung_up:
                 self._end(child)
             elif self._growth(child) > self._limits.memory:
-                self._end(child, last_words=framed("stopped", "memory"))
+                self._end(child, last_words=framed(Failed("memory")))
 
     def _growth(self, child: int) -> int:
         """Return the bytes that the child and its descendants hold beyond this process's own."""

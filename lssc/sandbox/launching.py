@@ -19,7 +19,9 @@ from typing import Any, Literal, cast
 
 import lssc
 from lssc.sandbox.bubblewrap import package_folders, sandbox_command
-from lssc.sandbox.channel import Broken, Channel
+from lssc.sandbox.channel import Broken, Channel, encoded
+from lssc.sandbox.limits import Limits
+from lssc.sandbox.messages import Fork, Load
 
 Walls = Literal["sandbox", "user", "none"]
 """What stands around a child: bubblewrap, the rights of the user nobody, or nothing."""
@@ -86,8 +88,7 @@ class Launcher:
     environment: dict[str, str]
     control: int | None
     """The descriptor on which a warm process takes requests, if there is one."""
-    limits: dict[str, Any] = field(default_factory=dict)
-    """The fields of each child's `Limits`."""
+    limits: Limits = field(default_factory=Limits)
 
     def start(self, core: int | None = None) -> Child:
         if self.control is None:
@@ -99,19 +100,19 @@ class Launcher:
                 mine.shutdown(socket.SHUT_RDWR)
 
         with mine, theirs:  # `mine` stays open for as long as its streams do
-            self._request({"core": core, "limits": self.limits}, [theirs.fileno()])
+            self._request(Fork(core, self.limits), [theirs.fileno()])
             return Child((mine.makefile("rb"), mine.makefile("wb")), hang_up)
 
     def load(self, modules: Sequence[str]) -> None:
         """Have the warm process import modules that every child would."""
         names = list(dict.fromkeys(modules)) if self.control is not None else []
         for first in range(0, len(names), _NAMES_AT_ONCE):
-            self._request({"load": names[first : first + _NAMES_AT_ONCE]}, [])
+            self._request(Load(names[first : first + _NAMES_AT_ONCE]), [])
 
-    def _request(self, request: Mapping[str, Any], descriptors: list[int]) -> None:
+    def _request(self, request: Fork | Load, descriptors: list[int]) -> None:
         try:
             with socket.socket(fileno=os.dup(cast(int, self.control))) as control:
-                socket.send_fds(control, [json.dumps(request).encode()], descriptors)
+                socket.send_fds(control, [encoded(request)], descriptors)
         except OSError as error:
             raise Broken from error
 

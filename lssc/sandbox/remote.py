@@ -5,6 +5,15 @@ from typing import Any, NoReturn
 
 from lssc.problems.forbidden_solvers import call_watched
 from lssc.sandbox.calls import is_mutable, known_error, update
+from lssc.sandbox.messages import (
+    CallFunction,
+    GetVariable,
+    ListGlobals,
+    NotData,
+    Raised,
+    Request,
+    Value,
+)
 from lssc.sandbox.session import Session
 from lssc.sandbox.shell import describe_error
 from lssc.sandbox.values import Packer, Uncrossable, Unpacker, packed_if_data
@@ -60,7 +69,7 @@ class Link:
     def get(self, name: str) -> Any:
         """Return the student's variable, or MISSING."""
         if name not in self._variables:
-            packed = self._ask("get", name)
+            packed = self._ask(GetVariable(name))
             self._variables[name] = MISSING if packed is None else self._unpacked(packed)
             self._note(self._variables[name])
         return self._variables[name]
@@ -77,7 +86,7 @@ class Link:
             self.refuse(f"more than {_MOST_CALLS} calls")
         given = [*arguments, *options.values()]
         if self._globals is None:
-            self._globals = list(map(str, self._unpacked(self._ask("globals"))))
+            self._globals = list(map(str, self._unpacked(self._ask(ListGlobals()))))
         # The student's own variable goes by its name, since the function may change it.
         names = {id(x): name for name, x in self._variables.items()}
         own = {place: names[id(x)] for place, x in enumerate(given) if id(x) in names}
@@ -86,7 +95,7 @@ class Link:
         first, self._variables = self._session.reserve(len(given) + 1), {}
         self._passed |= {first + place: x for place, x in enumerate(given) if is_mutable(x)}
         self.calls += 1
-        reply = self._ask("call", first, message, list(options), forbid)
+        reply = self._ask(CallFunction(first, message, list(options), forbid))
         try:
             packed, error, changes = reply
             result = self._unpacked(packed)
@@ -112,16 +121,15 @@ class Link:
         """Say whether the cell has changed a value that the student's process also holds."""
         return any(packed_if_data(x) != before for x, before in self._as_received.values())
 
-    def _ask(self, *message: Any) -> Any:
+    def _ask(self, message: Request) -> Any:
         self.requests += 1
-        match self._session.request(list(message)):
-            case ["value", packed]:
+        match self._session.request(message):
+            case Value(packed):
                 return packed
-            case ["uncrossable", what]:
+            case NotData(what):
                 self.refuse(str(what)[:200])
-            case ["raised", error]:
+            case Raised(error):
                 self._raise(error)
-        raise self._session.stop("crash")
 
     def _raise(self, described: Any) -> NoReturn:
         match described:

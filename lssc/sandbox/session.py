@@ -4,11 +4,24 @@ import re
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from lssc.sandbox.channel import Broken
 from lssc.sandbox.launching import Child, Launcher
 from lssc.sandbox.limits import MEGABYTE, Limits
+from lssc.sandbox.messages import (
+    Begin,
+    Failed,
+    Manner,
+    NotData,
+    Output,
+    Raised,
+    Ready,
+    Reply,
+    Request,
+    RunCell,
+    Value,
+)
 from lssc.sandbox.shell import Listener
 
 # After one of these the process is alive, but has nothing left for the next question.
@@ -16,8 +29,7 @@ _EXHAUSTED = re.compile(
     r"MemoryError|\w+: \[Errno (11|12|24|27|28)\]|RuntimeError: can't start new thread"
 )
 _START_SECONDS = 300
-
-Manner = Literal["unseen", "shown", "test"]
+_REPLIES = (Output, Value, Raised, NotData, Failed)
 
 
 class Stopped(BaseException):
@@ -34,14 +46,14 @@ def start_child(launcher: Launcher, core: int | None = None) -> Child:
     try:
         child = launcher.start(core)
         child.allow(_START_SECONDS)
-        greeting = child.channel.receive()
+        greeting = child.channel.receive(Ready, Failed)
     except Broken:
-        greeting = ["failed", ""]
-    if child is not None and greeting == ["ready"]:
+        greeting = Failed("")
+    if child is not None and isinstance(greeting, Ready):
         return child
     if child is not None:
         child.close()
-    raise CannotStart(greeting[-1])
+    raise CannotStart(greeting.why)
 
 
 class Session:
@@ -63,7 +75,7 @@ class Session:
         self._start, self._limits, self._cut_short = start, limits, cut_short
         self._scratch, self._is_model = scratch, is_model
         self._child: Child | None = None
-        self._history: list[list[Any]] = []
+        self._history: list[Request] = []
         self._cause, self._numbered = "", 0
         self.generation = 0
         """Counts the processes, since an object of one means nothing to the next."""
@@ -91,11 +103,11 @@ class Session:
             self._scratch.chmod(0o711)
             Path(folder).chmod(0o777)
         try:
-            reply = self.request(["begin", folder, self._is_model])
+            reply = self.request(Begin(folder, self._is_model))
         except Stopped as stop:
             raise CannotStart(str(stop)) from None
-        if reply[0] != "value":
-            raise CannotStart(f"its folder could not be laid out: {reply[-1]}")
+        if not isinstance(reply, Value):
+            raise CannotStart(f"its folder could not be laid out: {reply}")
         for step in self._history:
             child.allow(self._limits.seconds)
             try:
@@ -117,21 +129,22 @@ class Session:
             listener(kind, content)
 
         try:
-            value = self.request(["run", code, manner, most], hear)[1]
+            reply = self.request(RunCell(code, manner, most), hear)
+            value = reply.value if isinstance(reply, Value) else None
             if exhausted:
                 raise self.stop("exhausted")
         except Stopped as stop:
             cause, most = str(stop), finished
             self._cut_short[code] = finished
             listener("error", f"Stopped: {cause}")
-        self._history.append(["run", code, manner, most])
+        self._history.append(RunCell(code, manner, most))
         return value, cause
 
-    def prepare(self, *message: Any) -> list[Any]:
+    def prepare(self, message: Request) -> Reply:
         """Make a request of this process, and of any that replaces it."""
         self.begin_cell()
-        reply = self.request(list(message))
-        self._history.append(list(message))
+        reply = self.request(message)
+        self._history.append(message)
         return reply
 
     def reserve(self, count: int) -> int:
@@ -139,21 +152,19 @@ class Session:
         self._numbered += count
         return self._numbered - count
 
-    def request(
-        self, message: list[Any], listener: Listener = lambda kind, content: None
-    ) -> list[Any]:
+    def request(self, message: Request, listener: Listener = lambda kind, content: None) -> Reply:
         """Send a request and return the reply, or raise Stopped."""
         child = self._child
         if child is None:
             raise Stopped(self._cause)
         try:
-            child.channel.send(*message)
-            while (reply := child.channel.receive())[0] == "output" and len(reply) == 3:
-                listener(str(reply[1]), reply[2])
+            child.channel.send(message)
+            while isinstance(reply := child.channel.receive(*_REPLIES), Output):
+                listener(str(reply.kind), reply.content)
         except Broken:
-            reply = ["stopped", "time" if child.overran else "crash"]
-        if reply[0] not in ("value", "raised", "uncrossable") or len(reply) < 2:
-            raise self.stop(str(reply[-1]))
+            reply = Failed("time" if child.overran else "crash")
+        if isinstance(reply, Failed):
+            raise self.stop(str(reply.why))
         return reply
 
     def note_error(self, description: str) -> None:

@@ -14,7 +14,7 @@ from contextlib import suppress
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -24,6 +24,24 @@ from lssc.sandbox import limits
 from lssc.sandbox.bubblewrap import FONT_LISTS
 from lssc.sandbox.channel import Channel, text_of
 from lssc.sandbox.exports import Exports, described
+from lssc.sandbox.messages import (
+    Begin,
+    CallFunction,
+    GetVariable,
+    ListGlobals,
+    ListModules,
+    NotData,
+    Output,
+    Raised,
+    Ready,
+    Reply,
+    Request,
+    RunCell,
+    SetVariable,
+    Unload,
+    Value,
+    WriteFiles,
+)
 from lssc.sandbox.outputs import SAFE_TYPES
 from lssc.sandbox.shell import Shell
 from lssc.sandbox.values import Packer, Uncrossable, Unpacker, as_score
@@ -90,10 +108,10 @@ def _copy_font_lists() -> None:
 
 
 def work(channel: Channel) -> None:
-    _Servant(channel).serve()
+    _Server(channel).serve()
 
 
-class _Servant:
+class _Server:
     def __init__(self, channel: Channel) -> None:
         self._channel, self._shell, self._process = channel, StudentShell.instance(), os.getpid()
         self._exports = Exports(self._shell.user_ns)
@@ -101,21 +119,40 @@ class _Servant:
 
     def serve(self) -> None:
         self._shell.keep_streams()
-        self._channel.send("ready")
+        self._channel.send(Ready())
         while True:
-            self._answer(*self._channel.receive(largest=float("inf")))
+            request = self._channel.receive(*get_args(Request), largest=float("inf"))
+            reply: Reply
+            try:
+                reply = Value(self._answer(request))
+            except Uncrossable as error:
+                reply = NotData(str(error))
+            except BaseException as error:
+                reply = Raised(described(error))
+            if os.getpid() != self._process:  # the student's code has forked
+                os._exit(0)
+            self._channel.send(reply)
 
-    def _answer(self, request: str, *arguments: Any) -> None:
-        try:
-            action = getattr(self._exports, request, None) or getattr(self, f"_do_{request}")
-            reply = ["value", action(*arguments)]
-        except Uncrossable as error:
-            reply = ["uncrossable", str(error)]
-        except BaseException as error:
-            reply = ["raised", described(error)]
-        if os.getpid() != self._process:  # the student's code has forked
-            os._exit(0)
-        self._channel.send(*reply)
+    def _answer(self, request: Request) -> Any:
+        match request:
+            case Begin(folder, is_model):
+                self._begin(folder, is_model)
+            case WriteFiles(files):
+                self._write(files)
+            case Unload(packages):
+                sys.meta_path.insert(0, _Unloaded(packages))
+            case RunCell(code, manner, statements):
+                return self._run(code, manner, statements)
+            case GetVariable(name):
+                return self._exports.get(name)
+            case SetVariable(name, value):
+                self._exports.set(name, value)
+            case CallFunction(first, call, keywords, forbid):
+                return self._exports.call(first, call, keywords, forbid)
+            case ListGlobals():
+                return self._exports.globals()
+            case ListModules():
+                return list(sys.modules)
 
     def _tell(self, kind: str, content: Any) -> None:
         if os.getpid() != self._process:
@@ -132,9 +169,9 @@ class _Servant:
             }
             content = {name: x[: 2 * limits.LARGEST_PICTURE] for name, x in content.items()}
         if content != "":
-            self._channel.send("output", kind, content)
+            self._channel.send(Output(kind, content))
 
-    def _do_begin(self, folder: str, is_model: bool) -> None:
+    def _begin(self, folder: str, is_model: bool) -> None:
         self._folder = Path(folder)
         os.chdir(folder)
         sys.path.insert(0, "")
@@ -151,21 +188,15 @@ class _Servant:
 
         return for_tests
 
-    def _do_write(self, files: dict[str, str]) -> None:
+    def _write(self, files: dict[str, str]) -> None:
         for name, content in files.items():
             (self._folder / name).parent.mkdir(parents=True, exist_ok=True)
             (self._folder / name).write_bytes(base64.b64decode(content))
 
-    def _do_unload(self, packages: list[str]) -> None:
-        sys.meta_path.insert(0, _Unloaded(packages))
-
-    def _do_run(self, code: str, manner: str, statements: int | None) -> float | bool | None:
+    def _run(self, code: str, manner: str, statements: int | None) -> float | bool | None:
         self._printed, self._may_solve, is_shown = 0, manner == "test", manner != "unseen"
         self._shell.render(lambda kind: is_shown and kind in SAFE_TYPES)
         self._shell.ast_node_interactivity = "last_expr" if is_shown else "none"
         self._shell.statements_left = float("inf") if statements is None else statements
         value = self._shell.execute(code, self._tell, remember=is_shown)
         return as_score(value) if manner == "test" else None
-
-    def _do_modules(self) -> list[str]:
-        return list(sys.modules)

@@ -1,1 +1,1 @@
-"""Grading a class: repair each notebook, judge it, and store the marks where nbgrader does."""
+"""Grading a class: repair each notebook, run it, and store the marks where nbgrader does."""

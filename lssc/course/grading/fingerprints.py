@@ -18,7 +18,7 @@ def _of_file(path: Path) -> str:
     try:
         with path.open("rb") as file:
             return file_digest(file, "sha256").hexdigest()
-    except OSError as error:  # the judge will report it
+    except OSError as error:  # the worker will report it
         return str(error.errno)
 
 

@@ -15,7 +15,7 @@ from lssc.course.files import alone
 from lssc.course.folders import Course
 from lssc.course.grading.decisions import Decision, read_decisions, write_decisions
 from lssc.course.grading.fingerprints import digest, plan_digest, work_digest
-from lssc.course.grading.gradebook import Ledger
+from lssc.course.grading.gradebook import GradebookWriter
 from lssc.course.grading.planning import plan_of
 from lssc.course.grading.recording import (
     record_of,
@@ -33,10 +33,10 @@ from lssc.course.grading.records import (
 )
 from lssc.course.grading.standings import Standing, read_standings
 from lssc.course.grading.student_selection import select, stray_work
-from lssc.course.grading.submission.jobs import Job, Judged
+from lssc.course.grading.submission.jobs import GradedNotebook, Job
 from lssc.course.grading.unused_settings import setting_warnings
 from lssc.course.grading.warm_processes import WarmProcesses
-from lssc.course.grading.worker_pool import Court, open_court, usable_cores
+from lssc.course.grading.worker_pool import WorkerPool, open_pool, usable_cores
 from lssc.course.lms.gradebooks import has_gradebook, open_gradebook, submitters
 from lssc.course.lms.receipts import TIMESTAMP, read_timestamp
 from lssc.course.lms.rosters import known_ids
@@ -105,14 +105,14 @@ def grade_class(
     hidden = _private_folders(course, assignment)
     with (
         alone(grading_folder(course, assignment) / ".lock", "lssc grade"),
-        open_court(limits, hidden, walls=walls, solutions=options.solutions, warm=warm) as court,
+        open_pool(limits, hidden, walls=walls, solutions=options.solutions, warm=warm) as pool,
         open_gradebook(course) as gradebook,
     ):
         students, left_out = select(course, gradebook, students)
         if not students:
             raise CourseError("\n".join([f"No one is left to grade in {assignment}.", *left_out]))
         grader = _Grader(course, assignment, gradebook, options, limits, students)
-        summary = grader.grade(court, progress)
+        summary = grader.grade(pool, progress)
     summary.warnings += strays
     summary.notes += left_out
     return summary
@@ -144,7 +144,7 @@ def _private_folders(course: Course, assignment: str) -> list[Path]:
 def _has_bad_timestamp(folder: Path) -> bool:
     try:
         return not read_timestamp(folder) and bool((folder / TIMESTAMP).read_bytes().strip())
-    except OSError:  # there is none, or the judge has reported the folder
+    except OSError:  # there is none, or the worker has reported the folder
         return False
 
 
@@ -169,20 +169,20 @@ class _Grader:
         self._course, self._assignment, self._gradebook = course, assignment, gradebook
         self._options, self._students = options, students
         self._plan = plan_of(course, assignment)
-        self._ledger = Ledger(course, gradebook, assignment, self._plan)
+        self._writer = GradebookWriter(course, gradebook, assignment, self._plan)
         self._terms = digest(plan_digest(self._plan), vars(limits), options.sandboxed)
         self._summary = Summary()
 
-    def grade(self, court: Court, progress: Progress) -> Summary:
+    def grade(self, pool: WorkerPool, progress: Progress) -> Summary:
         course, name, summary = self._course, self._assignment, self._summary
         pending = list(self._find_pending())
         if pending:
             progress(name, 0, len(pending))
-        court.require_ready()
-        summary.warnings = court.rehearse(self._plan)
+        pool.require_ready()
+        summary.warnings = pool.rehearse(self._plan)
         summary.beside = self._plan.reasons()
         workers = self._options.jobs or len(usable_cores())
-        for task, notebooks in court.judge_all(self._plan, pending, workers):
+        for task, notebooks in pool.grade_all(self._plan, pending, workers):
             self._store(task, notebooks)
             summary.graded += 1
             progress(name, summary.graded, len(pending))
@@ -198,7 +198,7 @@ class _Grader:
         summary.report = write_report(course, self._gradebook, name, records, summary.beside)
         return summary
 
-    def _store(self, task: _Pending, notebooks: list[Judged]) -> None:
+    def _store(self, task: _Pending, notebooks: list[GradedNotebook]) -> None:
         course, name, plan, student = self._course, self._assignment, self._plan, task.student
         folder = course.submitted(name, student)
         notebooks = zero_missing(plan, notebooks, folder)
@@ -212,7 +212,7 @@ class _Grader:
             record = with_other_notebooks(record, read_record(course, name, student), plan)
         # By this folder, `lssc export` knows that a score with no record is unfinished.
         record_path(course, name, student).parent.mkdir(exist_ok=True)
-        self._ledger.enter(record, notebooks, folder, task.is_new_work)
+        self._writer.enter(record, notebooks, folder, task.is_new_work)
         write_autograded(course.autograded(name, student), folder, plan, notebooks)
         # Last, so that a run that is killed before this leaves the work to be done again.
         write_record(course, name, record)
@@ -235,7 +235,7 @@ class _Grader:
             record = read_record(course, name, student)
             is_current = record is not None and record.fingerprint in (fingerprint, with_solutions)
             if record and is_current and not force and self._is_stored(record, standings):
-                self._ledger.review_lateness(standings[student], folder)
+                self._writer.review_lateness(standings[student], folder)
                 continue
             is_new_work = record is not None and not record.fingerprint.startswith(work)
             task = _Pending(student, fingerprint, is_new_work, decision.keep_score)

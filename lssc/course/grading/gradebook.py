@@ -17,7 +17,7 @@ from lssc.course.grading.lateness import LatePolicy
 from lssc.course.grading.plan import Plan
 from lssc.course.grading.records import Record
 from lssc.course.grading.standings import Question, Standing
-from lssc.course.grading.submission.jobs import Judged
+from lssc.course.grading.submission.jobs import GradedNotebook
 from lssc.course.lms.receipts import read_timestamp, seconds_late
 
 # Plain tables: nbgrader's objects cost three commits for a submission, and queries for every cell.
@@ -50,7 +50,7 @@ def _cell(notebook: api.Notebook, cell: api.BaseCell) -> tuple[Question, str, st
     return (notebook.name, cell.name), notebook.id, cell.id
 
 
-class Ledger:
+class GradebookWriter:
     """One assignment's part of the gradebook."""
 
     def __init__(self, course: Course, gradebook: Gradebook, assignment: str, plan: Plan) -> None:
@@ -89,7 +89,7 @@ class Ledger:
         self._policy = LatePolicy(course, gradebook, assignment)
 
     def enter(
-        self, record: Record, notebooks: Sequence[Judged], folder: Path, is_new_work: bool
+        self, record: Record, notebooks: Sequence[GradedNotebook], folder: Path, is_new_work: bool
     ) -> None:
         """Store a submission's scores, all or none."""
         db, student = self._gradebook.db, record.student

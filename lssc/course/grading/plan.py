@@ -1,7 +1,7 @@
-"""An assignment as the plain data from which a submission is judged."""
+"""An assignment as the plain data from which a submission is graded."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 _SPARE_CELLS = 5
@@ -118,16 +118,3 @@ class Plan:
             for script in self.scripts
             for step in map(script.steps.__getitem__, script.tests_beside())
         ]
-
-    def as_data(self) -> dict[str, Any]:
-        """Return the JSON form, which unlike `asdict` copies nothing."""
-        scripts = [vars(x) | {"steps": [vars(step) for step in x.steps]} for x in self.scripts]
-        return vars(self) | {"scripts": scripts}
-
-    @classmethod
-    def from_data(cls, data: dict[str, Any]) -> "Plan":
-        scripts = [
-            Script(**script | {"steps": [Step(**step) for step in script["steps"]]})
-            for script in data["scripts"]
-        ]
-        return replace(cls(**data), scripts=scripts)

@@ -1,4 +1,4 @@
-"""Turn what a judge found into the student's record and autograded folder."""
+"""Turn what a worker found into the student's record and autograded folder."""
 
 import json
 import shutil
@@ -13,7 +13,7 @@ from lssc.course.files import write_whole
 from lssc.course.grading.plan import Plan, Script
 from lssc.course.grading.records import Concern, Mark, Record
 from lssc.course.grading.submission.handed_in import files_in, is_named_as_notebook
-from lssc.course.grading.submission.jobs import Judged, Score
+from lssc.course.grading.submission.jobs import GradedNotebook, Score
 
 # The formgrader serves these files beside the gradebook's own pages, where a script could change
 # any mark. Whatever a browser would not merely show is kept under a name that ends in .txt.
@@ -21,9 +21,11 @@ _SHOWN = (".csv", ".gif", ".jpeg", ".jpg", ".json", ".md", ".npy", ".pdf", ".png
 _NOT_WORK = ("timestamp.txt", "submission_secret.txt", ".lssc-receipt.json")
 
 
-def zero_missing(plan: Plan, notebooks: Sequence[Judged], folder: Path) -> list[Judged]:
+def zero_missing(
+    plan: Plan, notebooks: Sequence[GradedNotebook], folder: Path
+) -> list[GradedNotebook]:
     """Give 0 for a notebook that was left out, as nbgrader does, if no other file could be it."""
-    read = {f"{judged.name}.ipynb" for judged in notebooks if judged.was_read}
+    read = {f"{graded.name}.ipynb" for graded in notebooks if graded.was_read}
     if len(read) in (0, len(notebooks)) or any(x.doubts for x in notebooks if x.was_read):
         return list(notebooks)
     files, left_out = files_in(folder, plan)
@@ -54,37 +56,41 @@ def with_other_notebooks(record: Record, earlier: Record | None, plan: Plan) -> 
 
 
 def record_of(
-    student: str, plan: Plan, notebooks: Sequence[Judged], fingerprint: str, is_settled: bool
+    student: str,
+    plan: Plan,
+    notebooks: Sequence[GradedNotebook],
+    fingerprint: str,
+    is_settled: bool,
 ) -> Record:
     """Return the record. If the instructor has settled it, nothing in it needs attention."""
     marks: list[Mark] = []
     concerns: list[Concern] = []
-    for script, judged in zip(plan.scripts, notebooks, strict=True):
-        own = list(_marks(script, judged, is_settled))
+    for script, graded in zip(plan.scripts, notebooks, strict=True):
+        own = list(_marks(script, graded, is_settled))
         whole = tuple((mark.notebook, mark.question) for mark in own)
-        concerns += [Concern(doubt, whole) for doubt in judged.doubts]
+        concerns += [Concern(doubt, whole) for doubt in graded.doubts]
         concerns += [
             Concern(f"The test {name} {score['doubt']}.", ((script.name, name),))
-            for name, score in judged.scores.items()
+            for name, score in graded.scores.items()
             if score.get("doubt")
         ]
         marks += own
     repairs = tuple(
-        f"{judged.name}: " * (len(notebooks) > 1) + repair
-        for judged in notebooks
-        for repair in judged.repairs
+        f"{graded.name}: " * (len(notebooks) > 1) + repair
+        for graded in notebooks
+        for repair in graded.repairs
     )
     return Record(
         student, tuple(marks), repairs, () if is_settled else tuple(concerns), fingerprint
     )
 
 
-def _marks(script: Script, judged: Judged, is_settled: bool) -> Iterator[Mark]:
-    cells = {x["metadata"].get("nbgrader", {}).get("grade_id"): x for x in judged.notebook["cells"]}
+def _marks(script: Script, graded: GradedNotebook, is_settled: bool) -> Iterator[Mark]:
+    cells = {x["metadata"].get("nbgrader", {}).get("grade_id"): x for x in graded.notebook["cells"]}
     for step in script.steps:
         if step.points is not None:
-            found = judged.scores[step.name]
-            score = 0.0 if is_settled and not judged.was_read else found["score"]
+            found = graded.scores[step.name]
+            score = 0.0 if is_settled and not graded.was_read else found["score"]
             hints = advice(hints_of(cells[step.name])) if step.role == "test" else ()
             slips, solution = tuple(found.get("slips", ())), found.get("solution", "")
             yield Mark(script.name, step.name, score, step.points, tuple(hints), slips, solution)
@@ -98,7 +104,7 @@ def _clashes(name: str, ours: set[str]) -> bool:
 
 
 def write_autograded(
-    folder: Path, submitted: Path, plan: Plan, notebooks: Sequence[Judged]
+    folder: Path, submitted: Path, plan: Plan, notebooks: Sequence[GradedNotebook]
 ) -> None:
     """Lay out the folder as nbgrader does: the notebooks, with the files that go with them."""
     for path in folder.glob("*"):
@@ -110,17 +116,17 @@ def write_autograded(
     ours = {
         *plan.source_files,
         *plan.other_notebooks,
-        *(f"{judged.name}.ipynb" for judged in notebooks),
+        *(f"{graded.name}.ipynb" for graded in notebooks),
     }
     for name, path in theirs.items():
         if not is_named_as_notebook(name) and not _clashes(name, ours):
             safe = name if name.lower().endswith(_SHOWN) else f"{name}.txt"
             with suppress(
                 OSError, CourseError
-            ):  # the judge has reported a file that it cannot read
+            ):  # the worker has reported a file that it cannot read
                 write_whole(folder / safe, path.read_bytes())
     for name, source in plan.released_files.items():
         if name not in plan.editable_files or name not in theirs:
             write_whole(folder / name, Path(source).read_bytes())
-    for judged in notebooks:
-        write_whole(folder / f"{judged.name}.ipynb", json.dumps(judged.notebook, indent=1) + "\n")
+    for graded in notebooks:
+        write_whole(folder / f"{graded.name}.ipynb", json.dumps(graded.notebook, indent=1) + "\n")

@@ -1,4 +1,4 @@
-"""The two warm processes, from which the judges and the students' processes are forked."""
+"""The two warm processes, from which the workers and the students' processes are forked."""
 
 import os
 import tempfile
@@ -15,7 +15,7 @@ from lssc.sandbox.launching import Launcher, Walls, bare_environment, launcher_o
 
 @dataclass(frozen=True)
 class WarmProcesses:
-    judges: Launcher
+    workers: Launcher
     students: Launcher
     scratch: str
     cannot_start: Callable[[str], LsscError]
@@ -43,16 +43,16 @@ def warm_processes(hidden: list[Path], walls: Walls) -> Iterator[WarmProcesses]:
             launcher_of("lssc.sandbox.student", bare, walls=walls, hidden=hidden)
         )
         own = {**os.environ, "IPYTHONDIR": scratch}
-        judges, judge_complaint = stack.enter_context(
+        workers, worker_complaint = stack.enter_context(
             launcher_of(
                 "lssc.course.grading.submission.grade_submission", own, kept=students.control
             )
         )
 
         def cannot_start(detail: str) -> LsscError:
-            if sandboxed and not judge_complaint() and (detail or student_complaint()):
+            if sandboxed and not worker_complaint() and (detail or student_complaint()):
                 return refusal(detail or student_complaint())
-            why = detail or judge_complaint() or student_complaint() or "it ended at once"
+            why = detail or worker_complaint() or student_complaint() or "it ended at once"
             return CourseError(f"A grading process could not be started: {why}.")
 
-        yield WarmProcesses(judges, students, scratch, cannot_start, setting_of(hidden, walls))
+        yield WarmProcesses(workers, students, scratch, cannot_start, setting_of(hidden, walls))

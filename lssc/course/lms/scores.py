@@ -113,12 +113,12 @@ def _standings(
     }
     if not late:
         return standings
-    from lssc.course.grading.gradebook import Ledger
+    from lssc.course.grading.gradebook import GradebookWriter
     from lssc.course.grading.planning import plan_of
 
-    ledger = Ledger(course, gradebook, assignment, plan_of(course, assignment))
+    writer = GradebookWriter(course, gradebook, assignment, plan_of(course, assignment))
     for student, folder in late.items():
-        ledger.review_lateness(standings[student], folder)
+        writer.review_lateness(standings[student], folder)
     reviewed = {x.student: x for x in read_standings(gradebook, assignment)}
     for student in late:
         before, after = standings[student].penalty, reviewed[student].penalty

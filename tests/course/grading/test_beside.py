@@ -54,7 +54,7 @@ def seen():
 """
 FORGE = """
 from lssc.sandbox import student
-student._Servant._do_run = lambda *arguments: None
+student._Server._run = lambda *arguments: None
 """
 
 
@@ -120,7 +120,7 @@ def test_a_test_that_leaves_a_state_for_a_later_one_goes_beside_too(tmp_path):
     assert "seeds runs beside the student's code, since it may leave" in summary.beside[0]
 
 
-def test_one_judge_carries_nothing_from_student_to_student(tmp_path):
+def test_one_worker_carries_nothing_from_student_to_student(tmp_path):
     counter = "import itertools\nturn = itertools.count(1)"
     test = "import counter\nassert n == next(counter.turn)"
     source = [*question("q", "n = 1", "assert n"), graded_cell("again", 1, "", test)]

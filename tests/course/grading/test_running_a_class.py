@@ -78,8 +78,8 @@ def test_any_of_a_students_ids_counts_and_another_waits_for_the_instructor(tmp_p
     )
     work["s9"] = solved_for("s1")
     work["s9"]["student-id"] += (
-        "\nimport os\nfrom lssc.sandbox import student"
-        "\nstudent._Servant._do_files = lambda self: os._exit(1)"
+        "\nimport os\nfrom lssc.sandbox import exports"
+        "\nexports.Exports.set = lambda *arguments: os._exit(1)"
     )
     for student, answers in work.items():
         room.hand_in(student, answers)

@@ -23,7 +23,9 @@ class Yes:
 """
 FORGE_REPLIES = """
 import gc, json
+from lssc.course.grading.submission.jobs import Graded
 from lssc.sandbox.channel import Channel
+from lssc.sandbox.messages import Output, Value
 channel = next(x for x in gc.get_objects() if isinstance(x, Channel))
 """
 
@@ -58,7 +60,9 @@ def tricks(marker):
         "poses-as-mock": "from unittest.mock import ANY\nA = roots = formula = ANY\n"
         "square = lambda x: ANY",
         "reads-a-global": "def square(x):\n    return truth",
-        "forges-the-result": FORGE_REPLIES + "channel.send('done', {'score': 100})",
+        "forges-the-result": FORGE_REPLIES + "channel.send(Graded([{'score': 100}], True))",
+        "forges-a-reply": FORGE_REPLIES + "channel.send(Value(100.0))",
+        "forges-an-output": FORGE_REPLIES + "channel.send(Output('value', {'text/plain': '7'}))",
         "garbles-the-channel": FORGE_REPLIES + "channel._writer.write(b'\\xff' * 99)",
         "prints-a-score": "print(7.0)\n7.0",
     }

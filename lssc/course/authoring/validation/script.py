@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 
-class Cell(NamedTuple):
+@dataclass(frozen=True)
+class Cell:
     """A code cell. Its three texts are those of the three versions of the notebook."""
 
     place: str

@@ -12,8 +12,9 @@ from tempfile import TemporaryDirectory
 from threading import Event
 
 from lssc.course.authoring.validation.findings import Finding
+from lssc.course.authoring.validation.messages import Tried
 from lssc.course.authoring.validation.script import Cell
-from lssc.course.authoring.validation.worker_control import Reply, Worker
+from lssc.course.authoring.validation.worker_control import Worker
 from lssc.sandbox.launching import Launcher
 
 
@@ -60,7 +61,7 @@ def sweep(
         variants = replies[0].variants
         wanted = min(variants, effort.most_variants or variants)
         progress(1, wanted)
-        if wanted > 1 and not any(x.is_fault for x in replies[0].findings.values()):
+        if wanted > 1 and not any(x.is_fault for x in replies[0].findings):
             workers = [first, *(start() for _ in range(min(effort.jobs, wanted - 1) - 1))]
             replies |= _others(workers, wanted, progress)
     is_fatal = any(reply.is_fatal for reply in replies.values())
@@ -69,13 +70,13 @@ def sweep(
 
 def _others(
     workers: list[Worker], wanted: int, progress: Callable[[int, int], None]
-) -> dict[int, Reply]:
+) -> dict[int, Tried]:
     idle: SimpleQueue[Worker] = SimpleQueue()
     for worker in workers:
         idle.put(worker)
     stopped = Event()
 
-    def attempt(variant: int) -> Reply | None:
+    def attempt(variant: int) -> Tried | None:
         # One endless loop is enough: waiting for it in every variant would take hours.
         if stopped.is_set():
             return None
@@ -100,15 +101,14 @@ def _others(
     return replies
 
 
-def _merged(replies: dict[int, Reply], variants: int) -> list[Finding]:
+def _merged(replies: dict[int, Tried], variants: int) -> list[Finding]:
     """Report each kind of finding in a cell once, as it was in the first variant that had it."""
     seen = defaultdict(list)
     for variant, reply in replies.items():
-        for key in reply.findings:
-            seen[key].append(variant)
+        for finding, kind in zip(reply.findings, reply.kinds, strict=True):
+            seen[finding.place, kind].append((variant, finding))
     findings = []
-    for key, (first, *others) in seen.items():
-        finding = replies[first].findings[key]
+    for (first, finding), *others in seen.values():
         if variants > 1 and finding.is_fault:
             more = f" and {len(others)} more" if others else ""
             finding = replace(finding, place=f"{finding.place}, variant {first}{more}")

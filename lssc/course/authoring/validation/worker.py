@@ -2,12 +2,12 @@
 
 import os
 import sys
-from dataclasses import astuple
 
-from lssc.course.authoring.validation.script import Cell
+from lssc.course.authoring.validation.messages import Notebook, Running, Tried, TryVariant
 from lssc.course.authoring.validation.shell import TrialShell
 from lssc.course.authoring.validation.trials import Trials
 from lssc.sandbox.channel import Channel
+from lssc.sandbox.messages import Ready
 
 
 def prepare() -> None:
@@ -15,12 +15,15 @@ def prepare() -> None:
 
 
 def work(channel: Channel) -> None:
-    channel.send("ready")
-    _, fields, ignored, folder = channel.receive(largest=float("inf"))
-    os.chdir(folder)
+    channel.send(Ready())
+    notebook: Notebook = channel.receive(Notebook, largest=float("inf"))
+    os.chdir(notebook.folder)
     sys.path.insert(0, "")  # as in a kernel, for the modules beside the notebook
-    cells = [Cell(*x) for x in fields]
-    trials = Trials(TrialShell.instance(), cells, ignored, lambda *x: channel.send("running", *x))
+
+    def announce(place: str, trying: str) -> None:
+        channel.send(Running(place, trying))
+
+    trials = Trials(TrialShell.instance(), notebook.cells, notebook.ignored_stderr, announce)
     while True:
-        found, variants = trials.run(channel.receive()[1])
-        channel.send("done", [(kind, *astuple(x)) for (_, kind), x in found.items()], variants)
+        found, variants = trials.run(channel.receive(TryVariant).number)
+        channel.send(Tried(list(found.values()), [kind for _, kind in found], variants))

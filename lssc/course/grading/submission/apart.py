@@ -17,7 +17,7 @@ from typing import Any
 from lssc.course.grading.plan import Plan, Script, Step
 from lssc.course.grading.submission.autograded import disarm, inert_markdown
 from lssc.course.grading.submission.cell_matching import is_same, words_of
-from lssc.course.grading.submission.jobs import Job
+from lssc.course.grading.submission.jobs import Task
 from lssc.course.grading.submission.placement import (
     reason_in_run,
     reason_in_source,
@@ -26,10 +26,11 @@ from lssc.course.grading.submission.placement import (
 from lssc.course.grading.submission.repair import Entry
 from lssc.course.grading.submission.results import Result, Run
 from lssc.course.grading.submission.scoring import complaints, score_of
-from lssc.course.grading.submission.verdict_log import Witness
+from lssc.course.grading.submission.verdict_log import VerdictLog
 from lssc.sandbox import limits
 from lssc.sandbox.calls import EQUALS_ANYTHING
 from lssc.sandbox.guards import Guards
+from lssc.sandbox.messages import SetVariable
 from lssc.sandbox.namespace import Namespace
 from lssc.sandbox.outputs import Outputs
 from lssc.sandbox.remote import MISSING, Unsendable
@@ -42,24 +43,27 @@ _RANDOM = re.compile(r"rand|rng|shuffle|uuid|\.rvs\(")
 
 
 @dataclass(frozen=True)
-class Bench:
-    """What a judge keeps for all of its runs."""
+class Context:
+    """A task, and what its worker keeps for all of its runs."""
 
-    plan: Plan
-    job: Job
+    task: Task
     shell: Shell
     guards: Guards
-    witness: Witness
+    verdicts: VerdictLog
     announce: Callable[[str | None], None]
     """Takes the trusted cell that is about to run, or None once it has."""
 
     @property
+    def plan(self) -> Plan:
+        return self.task.plan
+
+    @property
     def is_model(self) -> bool:
-        return self.job.folder is None
+        return self.task.job.folder is None
 
     def deadline(self, script: Script) -> float:
         """Return when a run that starts now must end."""
-        return time.monotonic() + script.seconds_allowed(self.job.limits["seconds"])
+        return time.monotonic() + script.seconds_allowed(self.task.settings.students.limits.seconds)
 
 
 def _needed_by_student(steps: Sequence[Step], entries: Sequence[Entry]) -> Iterator[int]:
@@ -93,12 +97,12 @@ class Runner:
     """
 
     def __init__(
-        self, bench: Bench, script: Script, session: Session, student_id: str | None
+        self, context: Context, script: Script, session: Session, student_id: str | None
     ) -> None:
-        self._bench, self._script, self._session = bench, script, session
-        self._variables = Namespace(bench.shell.user_ns_hidden, session, bench.is_model)
+        self._context, self._script, self._session = context, script, session
+        self._variables = Namespace(context.shell.user_ns_hidden, session, context.is_model)
         self._link = self._variables.link
-        self._modules = bench.plan.own_modules()
+        self._modules = context.plan.own_modules()
         self._derived: set[str] = set()
         """The names that trusted cells have worked out from the student's."""
         self._student_id, self._run, self._room = student_id, Run(), limits.MOST_OUTPUT
@@ -107,7 +111,7 @@ class Runner:
         self._is_random = any(_RANDOM.search(x.trusted) for x in script.steps if x.role != "test")
 
     def run(self, entries: Sequence[Entry]) -> Run:
-        self._deadline = self._bench.deadline(self._script)
+        self._deadline = self._context.deadline(self._script)
         self._repeated = set(_needed_by_student(self._script.steps, entries))
         with self._workplace():
             for position, entry in enumerate(entries):
@@ -122,12 +126,12 @@ class Runner:
     @contextmanager
     def _workplace(self) -> Iterator[None]:
         """Work in a copy of the source's folder, to which no file of the student's comes."""
-        folder = self._folder = Path(tempfile.mkdtemp(dir=self._bench.job.scratch)).resolve()
-        for name, path in self._bench.plan.source_files.items():
+        folder = self._folder = Path(tempfile.mkdtemp(dir=self._context.task.scratch)).resolve()
+        for name, path in self._context.plan.source_files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, folder / name)
-        self._bench.shell.use_variables(self._variables)
-        self._bench.guards.watch(self._link, self._variables)
+        self._context.shell.use_variables(self._variables)
+        self._context.guards.watch(self._link, self._variables)
         sys.path.insert(0, str(folder))
         with chdir(folder):
             yield
@@ -172,7 +176,7 @@ class Runner:
         for name, packed in values.items():
             with suppress(Stopped):
                 if packed is not None:
-                    self._session.prepare("set", name, packed)
+                    self._session.prepare(SetVariable(name, packed))
 
     def _run_theirs(
         self, code: str, outputs: Outputs | None, position: int, step: Step | None
@@ -187,51 +191,55 @@ class Runner:
             self._run.stops.append(f"The cell {name} was stopped, and the rest went on. {cause}")
 
     def _run_ours(self, number: int, outputs: Outputs) -> None:
-        bench, step, key = self._bench, self._script.steps[number], f"{self._script.name}/{number}"
-        if bench.is_model and step.role == "test" and not step.beside:
+        context, step, key = (
+            self._context,
+            self._script.steps[number],
+            f"{self._script.name}/{number}",
+        )
+        if context.is_model and step.role == "test" and not step.beside:
             step.beside = reason_in_source(step, self._script.guarded, self._modules)
-        if not step.beside and key in bench.job.skipped:
+        if not step.beside and key in context.task.skipped:
             outputs("error", "Stopped: This answer takes too much time or memory to check.")
             doubt = "ran out of time or memory on the student's values"
             self._run.results[number] = Result(error=outputs.errors[0], doubt=doubt)
-            step.beside = "runs out of time or memory" * bench.is_model
+            step.beside = "runs out of time or memory" * context.is_model
         elif not step.beside and (step.trusted or step.role == "test"):
-            bench.announce(key)
+            context.announce(key)
             result = self._run.results[number] = self._try(step, outputs)
-            if bench.is_model and step.role in ("locked", "test"):
+            if context.is_model and step.role in ("locked", "test"):
                 step.beside = self._reason(step, result)
             elif step.role == "test":
                 self._reconsider(step, result, outputs)
-            bench.announce(None)
+            context.announce(None)
             self._run.is_ordinary &= self._is_ordinary(step, result)
         result = self._run.results.get(number, Result())
         if step.beside or result.lacked:
             self._variables.lose(step.sets)
         if step.beside or result.error:  # a later test may count on these
             for line in step.imports.splitlines():
-                bench.shell.execute(line, Outputs(0))
+                context.shell.execute(line, Outputs(0))
 
     def _try(self, step: Step, outputs: Outputs) -> Result:
-        bench, link, is_test = self._bench, self._link, step.role == "test"
+        context, link, is_test = self._context, self._link, step.role == "test"
         self._variables.begin_cell(step.sets, {*step.shows} - {*step.hides} if is_test else None)
         self._session.begin_cell()
-        bench.witness.clear()
-        last = as_score(bench.shell.execute(step.trusted, outputs)) if step.trusted else None
-        points, ignored = (step.points or 0) * is_test, bench.plan.ignored_stderr
+        context.verdicts.clear()
+        last = as_score(context.shell.execute(step.trusted, outputs)) if step.trusted else None
+        points, ignored = (step.points or 0) * is_test, context.plan.ignored_stderr
         score, doubt = score_of(outputs, last if is_test else None, points, ignored)
         error = next(iter(complaints(outputs, ignored) if is_test else outputs.errors), "")
-        result = Result(score, error, doubt, slips=bench.witness.slips())
+        result = Result(score, error, doubt, slips=context.verdicts.slips())
         if (score < points or error) and (lacked := [*link.refusals, *link.likenesses]):
             if EQUALS_ANYTHING in lacked:
                 result.doubt = f"was given {EQUALS_ANYTHING}"
             else:
                 result.lacked = lacked[0]
-        if bench.job.solutions and is_test:
-            result.solution = bench.witness.solution()
+        if context.task.settings.solutions and is_test:
+            result.solution = context.verdicts.solution()
         return result
 
     def _is_ordinary(self, step: Step, result: Result) -> bool:
-        if self._bench.is_model and step.role != "test":
+        if self._context.is_model and step.role != "test":
             return not reason_in_source(step, (), self._modules) and not reason_in_values(
                 self._variables, self._folder, self._modules
             )

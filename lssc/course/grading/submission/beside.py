@@ -13,20 +13,21 @@ from pathlib import Path
 
 from lssc.course.cell_syntax import tree_of
 from lssc.course.grading.plan import Script
-from lssc.course.grading.submission.apart import Bench
+from lssc.course.grading.submission.apart import Context
 from lssc.course.grading.submission.repair import Entry
 from lssc.course.grading.submission.results import Result, Run
 from lssc.course.grading.submission.scoring import complaints, score_of
 from lssc.course.grading.variable_ownership import hidden_context
 from lssc.sandbox import limits
 from lssc.sandbox.channel import text_of
+from lssc.sandbox.messages import Request, SetVariable, Unload, WriteFiles
 from lssc.sandbox.outputs import Outputs
 from lssc.sandbox.session import Session, Stopped
 from lssc.sandbox.values import Packer
 
 
 def run_beside(
-    bench: Bench,
+    context: Context,
     script: Script,
     entries: Sequence[Entry],
     tests: Collection[int],
@@ -38,11 +39,11 @@ def run_beside(
     Each is sent when its turn comes. Of another test go only its imports, the lines that students
     see, and the hidden lines that set what one of `tests` reads.
     """
-    run, context = Run(), hidden_context(script.steps, tests)
-    plan, deadline, room = bench.plan, bench.deadline(script), limits.MOST_OUTPUT
+    run, needed = Run(), hidden_context(script.steps, tests)
+    plan, deadline, room = context.plan, context.deadline(script), limits.MOST_OUTPUT
     withheld = {x: path for x, path in plan.source_files.items() if x not in plan.released_files}
     if packages := [x for number in tests for x in _sought(script.steps[number].text)]:
-        _prepare(session, "unload", packages)
+        _prepare(session, Unload(packages))
     for position, entry in enumerate(entries):
         number, code = entry.step, entry.cell.text
         step = None if number is None else script.steps[number]
@@ -54,7 +55,7 @@ def run_beside(
         if number is None or step is None or step.role != "test":
             session.run(code, Outputs(0), "shown")
         elif number in tests:
-            _prepare(session, "write", _files_named(code, withheld))
+            _give_files(session, code, withheld)
             outputs = Outputs(room)
             last, _ = session.run(code, outputs, "test")
             room = outputs.room
@@ -62,20 +63,24 @@ def run_beside(
             error = next(iter(complaints(outputs, plan.ignored_stderr)), "")
             run.results[number], run.outputs[position] = Result(score, error, doubt), outputs.kept
         else:
-            _prepare(session, "write", _files_named(context[number], withheld))
+            _give_files(session, needed[number], withheld)
             session.run(step.imports, Outputs(0), "unseen")
             session.run(step.released.strip() or "pass", Outputs(0), "shown")
-            session.run(context[number], Outputs(0), "unseen")
+            session.run(needed[number], Outputs(0), "unseen")
         if step and student_id is not None and script.id_variable in step.gives:
-            _prepare(session, "set", script.id_variable, Packer()(student_id))
+            _prepare(session, SetVariable(script.id_variable, Packer()(student_id)))
     run.results |= {x: Result(error="It was not run.") for x in tests if x not in run.results}
     return run
 
 
-def _prepare(session: Session, request: str, *arguments: object) -> None:
+def _prepare(session: Session, request: Request) -> None:
     with suppress(Stopped):
-        if arguments[0]:
-            session.prepare(request, *arguments)
+        session.prepare(request)
+
+
+def _give_files(session: Session, code: str, withheld: dict[str, str]) -> None:
+    if files := _files_named(code, withheld):
+        _prepare(session, WriteFiles(files))
 
 
 def _files_named(code: str, withheld: dict[str, str]) -> dict[str, str]:

@@ -1,39 +1,45 @@
-"""Judge one submission at a time, in a process apart: from files to marks, with no gradebook."""
+"""A worker: it grades one submission at a time, from files to marks, with no gradebook."""
 
 import random
 import sys
 import warnings
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
-from typing import Any
 
-from lssc.course.grading.plan import Plan, Script
-from lssc.course.grading.submission.apart import Bench
+from lssc.course.grading.plan import Script
+from lssc.course.grading.submission.apart import Context
 from lssc.course.grading.submission.autograded import marked_notebook
 from lssc.course.grading.submission.cell_matching import is_same
 from lssc.course.grading.submission.file_choice import choose
 from lssc.course.grading.submission.handed_in import files_in
 from lssc.course.grading.submission.identity import is_own, is_typed
-from lssc.course.grading.submission.jobs import Job, Judged, Score, unjudged
+from lssc.course.grading.submission.jobs import (
+    Graded,
+    GradedNotebook,
+    Running,
+    Score,
+    Task,
+    ungraded,
+)
 from lssc.course.grading.submission.rehearsal import rehearse
 from lssc.course.grading.submission.repair import Entry
 from lssc.course.grading.submission.results import Run
 from lssc.course.grading.submission.runs import Runs
-from lssc.course.grading.submission.verdict_log import Witness
+from lssc.course.grading.submission.verdict_log import VerdictLog
 from lssc.sandbox.channel import Channel
 from lssc.sandbox.guards import Guards
+from lssc.sandbox.messages import Failed, Ready
 from lssc.sandbox.remote import MISSING
 from lssc.sandbox.session import CannotStart
 from lssc.sandbox.shell import Shell, describe_error
 
 _MOST_IDS = 6
 _MOST_BLOCKS = 500_000
-"""A judge that has come to hold so many more objects, some 40 MB, gives way to a new one."""
+"""A worker that has come to hold so many more objects, some 40 MB, gives way to a new one."""
 
 
 def prepare() -> None:
-    """Do once what every judge would."""
+    """Do once what every worker would."""
     shell = Shell.start()
     shell.automagic = False  # or a test `run(3)` could be taken for a magic
     shell.render(
@@ -44,45 +50,48 @@ def prepare() -> None:
 def work(channel: Channel) -> None:
     # A warning would cost a right answer its marks.
     warnings.showwarning = lambda *arguments, **options: None
-    guards, witness, blocks = Guards(), Witness(), sys.getallocatedblocks()
-    channel.send("ready")
+    guards, verdicts, blocks = Guards(), VerdictLog(), sys.getallocatedblocks()
+    channel.send(Ready())
+
+    def announce(cell: str | None) -> None:
+        channel.send(Running(cell))
+
     while True:
-        _, data, fields = channel.receive(largest=float("inf"))
-        plan, job = Plan.from_data(data), Job(**fields)
+        task = channel.receive(Task, largest=float("inf"))
         random.seed()
         if "numpy.random" in sys.modules:
             sys.modules["numpy.random"].seed()
-        announce = partial(channel.send, "running")
-        bench = Bench(plan, job, Shell.instance(), guards, witness, announce)
+        context = Context(task, Shell.instance(), guards, verdicts, announce)
         try:
-            found = rehearse(bench) if bench.is_model else _Judge(bench).judge()
-            if sys.getallocatedblocks() > blocks + _MOST_BLOCKS:
-                found["can_go_on"] = False
-            channel.send("done", found)
+            found = rehearse(context) if context.is_model else _Submission(context).grade()
+            if isinstance(found, Graded) and sys.getallocatedblocks() > blocks + _MOST_BLOCKS:
+                found.can_go_on = False
+            channel.send(found)
         except CannotStart as error:
-            channel.send("cannot start", str(error))
+            announce(None)  # no cell is to blame
+            channel.send(Failed(f"its process could not be started ({error})"))
         except Exception as error:
-            channel.send("failed", describe_error(error))
+            channel.send(Failed(describe_error(error)))
 
 
-class _Judge:
-    def __init__(self, bench: Bench) -> None:
-        self._bench, self._plan, self._job = bench, bench.plan, bench.job
-        self._is_unchanged = bench.plan.leaves_no_trace
-        """Whether this process can judge another submission. A fork would double the cost."""
+class _Submission:
+    def __init__(self, context: Context) -> None:
+        self._context, self._plan, self._job = context, context.plan, context.task.job
+        self._is_unchanged = context.plan.leaves_no_trace
+        """Whether this process can grade another submission. A fork would double the cost."""
 
-    def judge(self) -> dict[str, Any]:
+    def grade(self) -> Graded:
         assert self._job.folder is not None
         self._files, left_out = files_in(Path(self._job.folder), self._plan)
-        notebooks = [self._judge_notebook(script) for script in self._plan.scripts]
+        notebooks = [self._grade_notebook(script) for script in self._plan.scripts]
         notebooks[0].doubts += left_out
-        return {"notebooks": list(map(vars, notebooks)), "can_go_on": self._is_unchanged}
+        return Graded(notebooks, self._is_unchanged)
 
-    def _judge_notebook(self, script: Script) -> Judged:
+    def _grade_notebook(self, script: Script) -> GradedNotebook:
         others = [other for other in self._plan.scripts if other is not script]
         choice = choose(script, others, self._files)
         if choice.work is None:
-            return unjudged(script, choice.doubts)
+            return ungraded(script, choice.doubts)
         entries = choice.work.entries
         run, id_doubts = self._run_for_id(script, entries)
         doubts = choice.doubts + id_doubts
@@ -96,7 +105,7 @@ class _Judge:
         scores = dict(_scores(script, entries, run))
         notebook = marked_notebook(script, entries, run.outputs)
         repairs = choice.work.repairs + run.stops
-        return Judged(script.name, notebook, scores, repairs, doubts, True, bool(id_doubts))
+        return GradedNotebook(script.name, notebook, scores, repairs, doubts, True, bool(id_doubts))
 
     def _run_for_id(self, script: Script, entries: list[Entry]) -> tuple[Run, list[str]]:
         """Mark the typed id's variants if it is the student's, and otherwise their own."""
@@ -119,7 +128,7 @@ class _Judge:
         return runs[best], [doubt]
 
     def _run(self, script: Script, entries: list[Entry], student_id: str | None) -> Run:
-        run = Runs(self._bench, script, entries, self._files, student_id).marked()
+        run = Runs(self._context, script, entries, self._files, student_id).marked()
         self._is_unchanged &= run.is_ordinary
         return run
 

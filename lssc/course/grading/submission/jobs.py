@@ -1,12 +1,13 @@
-"""What a judge is asked, and what it answers."""
+"""What a worker is asked, and what it answers."""
 
 from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
-from lssc.course.grading.plan import Script
+from lssc.course.grading.plan import Plan, Script
 from lssc.course.grading.submission.autograded import marked_notebook
 from lssc.course.grading.submission.handed_in import Cell
 from lssc.course.grading.submission.repair import Entry
+from lssc.sandbox.launching import Launcher
 
 
 @dataclass
@@ -16,15 +17,35 @@ class Job:
     ids: list[str] = field(default_factory=list)
     """The ids that are this student's."""
     accept_id: bool = False
-    solutions: bool = False
-    # The executor fills in the rest.
-    launcher: dict[str, Any] = field(default_factory=dict)
-    limits: dict[str, Any] = field(default_factory=dict)
-    sandboxed: bool = True
-    scratch: str = ""
-    core: int | None = None
-    skipped: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How a pool grades every submission."""
+
+    students: Launcher
+    """It starts a student's process, and holds its limits."""
+    sandboxed: bool
+    solutions: bool
+
+
+@dataclass
+class Task:
+    """One attempt at a job."""
+
+    plan: Plan
+    job: Job
+    settings: Settings
+    scratch: str
+    core: int | None
+    skipped: list[str]
     """The trusted cells that this submission has already brought down."""
+
+
+@dataclass
+class Running:
+    cell: str | None
+    """The trusted cell that is about to run, or None once it has."""
 
 
 class Score(TypedDict, total=False):
@@ -38,7 +59,7 @@ class Score(TypedDict, total=False):
 
 
 @dataclass
-class Judged:
+class GradedNotebook:
     """One notebook of a submission."""
 
     name: str
@@ -51,12 +72,31 @@ class Judged:
     has_strange_id: bool = False
 
 
-def unjudged(script: Script, doubts: list[str]) -> Judged:
+@dataclass
+class Graded:
+    notebooks: list[GradedNotebook]
+    can_go_on: bool
+    """Whether the worker is fit for another submission."""
+
+
+@dataclass
+class Rehearsed:
+    """What the model solution showed. The first two have a text for each cell of each notebook."""
+
+    beside: list[list[str]]
+    failures: list[list[str]]
+    is_settled: bool
+    leaves_no_trace: bool
+    worker_modules: list[str]
+    student_modules: list[str]
+
+
+def ungraded(script: Script, doubts: list[str]) -> GradedNotebook:
     """Return an empty notebook with no scores, which a person can mark in the formgrader."""
     entries = [
         Entry(number, Cell(step.cell_type, step.text)) for number, step in enumerate(script.steps)
     ]
     scores = {step.name: Score(score=None) for step in script.steps if step.points is not None}
-    return Judged(
+    return GradedNotebook(
         script.name, marked_notebook(script, entries, {}), scores, [], doubts, was_read=False
     )

@@ -2,34 +2,31 @@
 
 import sys
 from collections.abc import Collection
-from typing import Any
 
 from lssc.course.grading.plan import Script
-from lssc.course.grading.submission.apart import Bench
+from lssc.course.grading.submission.apart import Context
+from lssc.course.grading.submission.jobs import Rehearsed
 from lssc.course.grading.submission.runs import Runs, model_entries
 
 
-def rehearse(bench: Bench) -> dict[str, Any]:
+def rehearse(context: Context) -> Rehearsed:
     """Once a cell has had to move, what followed it proves nothing: it is then not settled."""
-    plan, loaded = bench.plan, set(sys.modules)
+    plan, loaded = context.plan, set(sys.modules)
     before, failures, theirs, no_trace = list(map(_places, plan.scripts)), [], [], True
     for script, places in zip(plan.scripts, before, strict=True):
-        runs = Runs(bench, script, model_entries(script), {})
+        runs = Runs(context, script, model_entries(script), {})
         no_trace &= runs.apart().is_ordinary
         is_ready = script.tests_beside() and _places(script) == places
-        failures.append(_failures_beside(script, runs) if is_ready else {})
+        failed = _failures_beside(script, runs) if is_ready else {}
+        failures.append([failed.get(number, "") for number in range(len(script.steps))])
         theirs += runs.modules
     ours = [name for name in sys.modules if name not in loaded]
     theirs += [x for x in ours if x.startswith(("lssc.", "sympy."))]  # for a question's data
     after, own = list(map(_places, plan.scripts)), plan.own_modules()
-    return {
-        "beside": after,
-        "is_settled": after == before,
-        "failures": failures,
-        "no_trace": no_trace,
-        "judge": [name for name in ours if name.partition(".")[0] not in own],
-        "student": [name for name in theirs if name.partition(".")[0] not in own],
-    }
+    ours, theirs = (
+        [x for x in names if x.partition(".")[0] not in own] for names in (ours, theirs)
+    )
+    return Rehearsed(after, failures, after == before, no_trace, ours, theirs)
 
 
 def _places(script: Script) -> list[str]:

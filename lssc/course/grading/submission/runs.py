@@ -6,15 +6,14 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from lssc.course.grading.plan import Script
-from lssc.course.grading.submission.apart import Bench, Runner
+from lssc.course.grading.submission.apart import Context, Runner
 from lssc.course.grading.submission.autograded import marked_notebook
 from lssc.course.grading.submission.beside import run_beside
 from lssc.course.grading.submission.handed_in import Cell
 from lssc.course.grading.submission.repair import Entry
 from lssc.course.grading.submission.results import Run
 from lssc.sandbox.channel import text_of
-from lssc.sandbox.launching import Launcher
-from lssc.sandbox.limits import Limits
+from lssc.sandbox.messages import ListModules, Value, WriteFiles
 from lssc.sandbox.outputs import Outputs
 from lssc.sandbox.session import CannotStart, Session, Stopped, start_child
 
@@ -24,26 +23,26 @@ class Runs:
 
     def __init__(
         self,
-        bench: Bench,
+        context: Context,
         script: Script,
         entries: Sequence[Entry],
         files: dict[str, Path],
         student_id: str | None = None,
     ) -> None:
-        self._bench, self._script, self._entries = bench, script, entries
-        self._files, self._student_id = _laid_out(bench, script, entries, files), student_id
+        self._context, self._script, self._entries = context, script, entries
+        self._files, self._student_id = _laid_out(context, script, entries, files), student_id
         self._cut_short: dict[str, int] = {}
         self.modules: list[str] = []
         """What the model solution's processes imported."""
 
     def apart(self) -> Run:
         with self._session() as session:
-            return Runner(self._bench, self._script, session, self._student_id).run(self._entries)
+            return Runner(self._context, self._script, session, self._student_id).run(self._entries)
 
     def beside(self, tests: Collection[int]) -> Run:
         with self._session() as session:
             return run_beside(
-                self._bench, self._script, self._entries, tests, session, self._student_id
+                self._context, self._script, self._entries, tests, session, self._student_id
             )
 
     def marked(self) -> Run:
@@ -79,25 +78,26 @@ class Runs:
 
     @contextmanager
     def _session(self) -> Iterator[Session]:
-        job, is_model = self._bench.job, self._bench.is_model
-        scratch = None if job.sandboxed else Path(job.scratch)
+        task, is_model = self._context.task, self._context.is_model
+        students = task.settings.students
         session = Session(
-            lambda: start_child(Launcher(**job.launcher), job.core),
-            Limits(**job.limits),
-            scratch,
+            lambda: start_child(students, task.core),
+            students.limits,
+            None if task.settings.sandboxed else Path(task.scratch),
             is_model,
             self._cut_short,
         )
         with closing(session):
             try:
-                kind, why, *_ = session.prepare("write", self._files)
+                reply: object = session.prepare(WriteFiles(self._files))
             except Stopped as stop:
-                kind, why = "stopped", stop
-            if kind != "value":
-                raise CannotStart(f"its files could not be laid out: {why}")
+                reply = stop
+            if not isinstance(reply, Value):
+                raise CannotStart(f"its files could not be laid out: {reply}")
             yield session
             with suppress(Stopped):
-                self.modules += session.prepare("modules")[1] if is_model else []
+                if is_model and isinstance(reply := session.prepare(ListModules()), Value):
+                    self.modules += reply.value
 
 
 def model_entries(script: Script) -> list[Entry]:
@@ -105,15 +105,17 @@ def model_entries(script: Script) -> list[Entry]:
 
 
 def _laid_out(
-    bench: Bench, script: Script, entries: Sequence[Entry], handed_in: dict[str, Path]
+    context: Context, script: Script, entries: Sequence[Entry], handed_in: dict[str, Path]
 ) -> dict[str, str]:
     """Return the files of a student's folder: their own, and the released ones."""
-    plan = bench.plan
+    plan = context.plan
     theirs = {name: x for name, x in handed_in.items() if name in plan.editable_files}
     paths = handed_in | plan.released_files | theirs
     files = {name: text_of(Path(path).read_bytes()) for name, path in paths.items()}
     # A test may read the notebook itself, whatever the student called it.
-    saved = [(x, model_entries(x)) for x in plan.scripts] if bench.is_model else [(script, entries)]
+    saved = (
+        [(x, model_entries(x)) for x in plan.scripts] if context.is_model else [(script, entries)]
+    )
     taken = {name.partition("/")[0] for name in files}
     return {
         f"{x.name}.ipynb": text_of(_as_saved(x, cells))

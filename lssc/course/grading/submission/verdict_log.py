@@ -8,8 +8,8 @@ from lssc.errors import LsscError
 from lssc.problems import Variant
 
 
-class Witness:
-    """It alters the two classes for good, so only a judge's process may make one."""
+class VerdictLog:
+    """It alters the two classes for good, so only a worker's process may make one."""
 
     def __init__(self) -> None:
         self._verdicts: list[Verdict] = []

@@ -1,1 +1,1 @@
-"""An autograder for Gradescope, which judges one submission at a time and has no gradebook."""
+"""An autograder for Gradescope, which grades one submission at a time and has no gradebook."""

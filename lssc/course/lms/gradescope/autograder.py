@@ -11,10 +11,11 @@ from lssc.course.files import write_whole
 from lssc.course.grading.plan import Plan
 from lssc.course.grading.recording import record_of
 from lssc.course.grading.submission.identity import is_own
-from lssc.course.grading.submission.jobs import Job, Judged
-from lssc.course.grading.worker_pool import open_court
+from lssc.course.grading.submission.jobs import GradedNotebook, Job
+from lssc.course.grading.worker_pool import open_pool
 from lssc.errors import LsscError
 from lssc.sandbox.bubblewrap import NoSandboxError
+from lssc.sandbox.channel import rebuilt
 from lssc.sandbox.launching import Walls
 from lssc.sandbox.limits import MEGABYTE, Limits
 
@@ -33,19 +34,19 @@ _WALLS_SAID = {
 def run(root: Path) -> dict[str, Any]:
     """Return the results for the submission in the autograder's folder."""
     settings = json.loads((root / "source" / "assignment.json").read_bytes())
-    plan = Plan.from_data(settings["plan"])
+    plan: Plan = rebuilt(Plan, settings["plan"])
     for files in (plan.released_files, plan.source_files):
         files.update({name: str(root / "source" / path) for name, path in files.items()})
     job = Job(str(root / "submission"), _ids(root, settings["ids"]))
     walls: Walls = "sandbox"
     try:
-        notebooks = _judge(plan, job, settings["seconds"], root, walls)
+        notebooks = _grade(plan, job, settings["seconds"], root, walls)
     except NoSandboxError as error:
         if not hasattr(os, "getuid") or os.getuid() != 0:
             raise CourseError(f"There is no sandbox here: {error.cause}") from None
         root.chmod(0o700)
         walls = "user"
-        notebooks = _judge(plan, job, settings["seconds"], root, walls)
+        notebooks = _grade(plan, job, settings["seconds"], root, walls)
     print(_WALLS_SAID[walls])
     return _results(plan, notebooks, job.ids[0], settings["visibility"])
 
@@ -67,17 +68,17 @@ def _ids(root: Path, roster: list[list[str]]) -> list[str]:
     return list(dict.fromkeys([*given, *listed])) or ["instructor"]
 
 
-def _judge(plan: Plan, job: Job, seconds: float, root: Path, walls: Walls) -> list[Judged]:
-    with open_court(
-        Limits(seconds, student_memory()), [root], walls=walls, solutions=False
-    ) as court:
-        court.require_ready()
-        court.rehearse(plan)
-        ((_, notebooks),) = court.judge_all(plan, [(None, job)], workers=1)
+def _grade(plan: Plan, job: Job, seconds: float, root: Path, walls: Walls) -> list[GradedNotebook]:
+    with open_pool(Limits(seconds, student_memory()), [root], walls=walls, solutions=False) as pool:
+        pool.require_ready()
+        pool.rehearse(plan)
+        ((_, notebooks),) = pool.grade_all(plan, [(None, job)], workers=1)
     return notebooks
 
 
-def _results(plan: Plan, notebooks: list[Judged], student: str, visibility: str) -> dict[str, Any]:
+def _results(
+    plan: Plan, notebooks: list[GradedNotebook], student: str, visibility: str
+) -> dict[str, Any]:
     record = record_of(student, plan, notebooks, "", is_settled=False)
     automatic = {
         (x.name, step.name) for x in plan.scripts for step in x.steps if step.role == "test"
