@@ -54,7 +54,7 @@ def plain_class(folder, size):
         ]
     (folder / "source" / PLAIN).mkdir(parents=True)
     nbformat.write(cells.notebook_of(source), folder / "source" / PLAIN / f"{PLAIN}.ipynb")
-    stock.generate_assignment(folder, PLAIN)
+    stock.run_nbgrader("generate_assignment", folder, PLAIN)
     for number in range(size):
         notebook = nbformat.read(folder / "release" / PLAIN / f"{PLAIN}.ipynb", 4)
         choice = {"right": 1, "other-basis": 2, "mistakes": 3}.get(MIX[number % len(MIX)])
@@ -68,7 +68,7 @@ def plain_class(folder, size):
 
 def new_class(folder, size):
     copy_course(folder)
-    stock.generate_assignment(folder, ASSIGNMENT)
+    stock.run_nbgrader("generate_assignment", folder, ASSIGNMENT)
     for number in range(size):
         student = f"s{number:04}"
         submit(folder, ASSIGNMENT, student, sample_answers(student, MIX[number % len(MIX)]))

@@ -96,7 +96,7 @@ def test_grading_prints_what_the_manual_shows(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("source").mkdir()
     obey("lssc new ps1 controllable-form", monkeypatch)
-    stock.generate_assignment(tmp_path, "ps1")
+    stock.run_nbgrader("generate_assignment", tmp_path, "ps1")
     room = Classroom(tmp_path, "ps1")
     room.hand_in("s001", solved_for("s001", assignment="ps1"))
     room.hand_in("s002", solved_for("s002", assignment="ps1"), "ps1 (1).ipynb")

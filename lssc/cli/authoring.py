@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from lssc.cli.common import CourseFolder, Jobs, Memory, Name, Timeout, counted, progress_bar
+from lssc.cli.common import CourseFolder, Jobs, Memory, Name, Timeout, progress_bar
+from lssc.course.amounts import counted
 
 if TYPE_CHECKING:
     from lssc.course.folders import Course

@@ -29,10 +29,6 @@ def announce(step: str) -> None:
     print(f"{step}...", flush=True)
 
 
-def counted(number: float, noun: str) -> str:
-    return f"{number:g} {noun}{'s' * (number != 1)}"
-
-
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[str, int, int], None]]:
     """Give a function that takes a label, the count done and the total. Only a terminal sees it."""

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Context, Option
 
-from lssc.cli.common import CourseFolder, Jobs, Memory, Name, Timeout, counted, progress_bar
+from lssc.cli.common import CourseFolder, Jobs, Memory, Name, Timeout, progress_bar
 from lssc.cli.lms import Roster, RosterColumns, take_roster
+from lssc.course.amounts import counted
 from lssc.errors import LsscError
 from lssc.extras import lasting
 

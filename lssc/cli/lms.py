@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, BadParameter, Option
 
-from lssc.cli.common import CourseFolder, Name, counted, progress_bar
+from lssc.cli.common import CourseFolder, Name, progress_bar
+from lssc.course.amounts import counted
 
 if TYPE_CHECKING:
     from lssc.course.folders import Course

@@ -45,7 +45,7 @@ def grade_sample_class(folder: Path, announce: Callable[[str], None]) -> list[Re
     announce(f'Releasing the assignment "{ASSIGNMENT}"')
     copy_course(folder)
     with setenv(JUPYTER_NO_CONFIG="1"):  # the user's own settings may lead to a real course
-        stock.generate_assignment(folder, ASSIGNMENT)
+        stock.run_nbgrader("generate_assignment", folder, ASSIGNMENT)
         course, students = open_course(folder), submit_sample_class(folder)
     announce(f"Grading {len(students)} sample submissions")
     try:

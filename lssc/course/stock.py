@@ -12,22 +12,8 @@ _CAUSE = re.compile(
 )
 
 
-def generate_assignment(course: Path, assignment: str) -> None:
-    """Write the students' version of `assignment` into `release/`."""
-    _nbgrader("generate_assignment", course, assignment)
-
-
-def autograde(course: Path, assignment: str) -> None:
-    """Grade what is in `submitted/`, into `autograded/` and the gradebook."""
-    _nbgrader("autograde", course, assignment)
-
-
-def generate_feedback(course: Path, assignment: str) -> None:
-    """Write a sheet for each graded student into `feedback/`."""
-    _nbgrader("generate_feedback", course, assignment)
-
-
-def _nbgrader(command: str, course: Path, assignment: str) -> None:
+def run_nbgrader(command: str, course: Path, assignment: str) -> None:
+    """Run a command such as "generate_assignment", and raise with its complaints."""
     # As an option, the name overrides one that the settings give. As an argument, it clashes.
     arguments = ["-m", "nbgrader", command, f"--assignment={assignment}"]
     run_python(arguments, course, f"nbgrader {command}", _causes)

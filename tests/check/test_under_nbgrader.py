@@ -46,8 +46,8 @@ def test_a_wrong_answer_earns_nothing_and_a_right_one_loses_nothing(tmp_path):
         (tmp_path / folder).mkdir(parents=True)
         notebook = new_notebook(cells=cells, metadata={"kernelspec": kernel})
         nbformat.write(notebook, tmp_path / folder / "set.ipynb")
-    stock.generate_assignment(tmp_path, "set")
-    stock.autograde(tmp_path, "set")
+    stock.run_nbgrader("generate_assignment", tmp_path, "set")
+    stock.run_nbgrader("autograde", tmp_path, "set")
     with Gradebook(f"sqlite:///{tmp_path / 'gradebook.db'}") as book:
         scores = [book.find_grade(f"c{i}", "set", "set", "ann").score for i in range(len(CELLS))]
     assert dict(zip(CELLS, scores, strict=True)) == CELLS

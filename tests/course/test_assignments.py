@@ -77,7 +77,7 @@ def astray(answers):
 def course(tmp_path_factory):
     course = tmp_path_factory.mktemp("assignments")
     copy_course(course)
-    stock.generate_assignment(course, "*")
+    stock.run_nbgrader("generate_assignment", course, "*")
     for name in NAMES:
         answers = model_answers(course, name)
         submit(course, name, "astray", astray(answers))
@@ -86,8 +86,8 @@ def course(tmp_path_factory):
         shown = (f"print(np.ravel({value}).tolist())" for value in WITNESSED.get(name, ()))
         notebook.cells.append(new_code_cell("\n".join(shown)))
         nbformat.write(notebook, path)
-    stock.autograde(course, "*")
-    stock.generate_feedback(course, "*")
+    stock.run_nbgrader("autograde", course, "*")
+    stock.run_nbgrader("generate_feedback", course, "*")
     return course
 
 

@@ -32,7 +32,7 @@ get_ipython().events.register("pre_run_cell", lambda info: warnings.warn("carefu
 def course(tmp_path_factory):
     course = tmp_path_factory.mktemp("stock") / "course"
     copy_course(course)
-    stock.generate_assignment(course, NAME)
+    stock.run_nbgrader("generate_assignment", course, NAME)
     right = model_answers(course, NAME)
 
     only_the_first = {"controllable-answer": right["controllable-answer"] + REUSED_NAMES}
@@ -55,13 +55,13 @@ def course(tmp_path_factory):
     notebook.cells.remove(tests[2])
     nbformat.write(notebook, path)
 
-    stock.autograde(course, NAME)
+    stock.run_nbgrader("autograde", course, NAME)
     with Gradebook(f"sqlite:///{course / 'gradebook.db'}") as gradebook:
         gradebook.find_grade("controllable", NAME, NAME, "clumsy").manual_score = 1.5
         comment = gradebook.find_comment("controllable-answer", NAME, NAME, "clumsy")
         comment.manual_comment = "Close your **brackets**."
         gradebook.db.commit()
-    stock.generate_feedback(course, NAME)
+    stock.run_nbgrader("generate_feedback", course, NAME)
     return course
 
 
@@ -107,4 +107,4 @@ def test_a_failure_is_reported_in_nbgraders_own_words(course):
     with pytest.raises(
         LsscError, match=r"(?s)nbgrader autograde failed.*No notebooks were matched"
     ):
-        stock.autograde(course, "no-such-assignment")
+        stock.run_nbgrader("autograde", course, "no-such-assignment")

@@ -30,7 +30,7 @@ def write_release(course: Course, assignment: str) -> Release:
     # nbgrader would either skip an existing release or delete it, with any edits made there.
     earlier = _set_aside(folder, course.root / SUPERSEDED) if folder.exists() else None
     try:
-        stock.generate_assignment(course.root, assignment)
+        stock.run_nbgrader("generate_assignment", course.root, assignment)
     except BaseException:
         if earlier:
             shutil.rmtree(folder, ignore_errors=True)

@@ -83,7 +83,7 @@ class Classroom:
         nbformat.write(cells.notebook_of(notebook_cells), folder / f"{NAME}.ipynb")
         for name, text in dict(files).items():
             (folder / name).write_text(text)
-        stock.generate_assignment(root, NAME)
+        stock.run_nbgrader("generate_assignment", root, NAME)
         return cls(root)
 
     @property

@@ -137,6 +137,6 @@ def test_any_number_of_notebooks(tmp_path):
     for number in range(9):
         cells = [heavy, *question("q", f"x = {number}", f"assert x == {number}")]
         nbformat.write(notebook_of(cells), tmp_path / f"source/hw/part{number}.ipynb")
-    stock.generate_assignment(tmp_path, "hw")
+    stock.run_nbgrader("generate_assignment", tmp_path, "hw")
     shutil.copytree(tmp_path / "source/hw", tmp_path / "submitted/s1/hw")
     assert Classroom(tmp_path).grade().totals == {"s1": 9}

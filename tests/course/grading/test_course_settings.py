@@ -124,7 +124,7 @@ def test_a_course_with_unusual_settings_is_graded_as_by_stock(tmp_path):
         book.grant_extension("hw", "s2", hours=2)
     theirs = twin(ours)
     with pytest.raises(LsscError, match="No student with ID 's5'"):
-        stock.autograde(theirs.root, "hw")
+        stock.run_nbgrader("autograde", theirs.root, "hw")
     summary = ours.grade()
     assert totals(ours) == totals(theirs) == {("s1", "hw"): 31 - 3, ("s2", "hw"): 31 - 4 - 1}
     assert [note.rpartition(": ")[2] for note in summary.notes] == ["t1.", "s4.", "s5."]
@@ -138,7 +138,7 @@ def test_a_penalty_set_in_jupyters_folder_applies(room, tmp_path, monkeypatch, e
     (tmp_path / "nbgrader_config.py").write_text("c.LateSubmissionPlugin.penalty_method = 'zero'")
     add_setting(room, f"c.AssignLatePenalties.enabled = {enabled}")
     theirs = twin(room)
-    stock.autograde(theirs.root, "hw")
+    stock.run_nbgrader("autograde", theirs.root, "hw")
     room.grade()
     assert totals(room) == totals(theirs) == {("s1", "hw"): score}
 
@@ -179,7 +179,7 @@ def test_a_plugin_that_cannot_be_imported_is_named(room, capsys):
 def test_a_notebook_that_is_not_handed_in_earns_0_unless_it_may_be_there(room):
     second = add_notebook(room, question("x", "x = 1", "assert x == 1", 8))
     theirs = twin(room)
-    stock.autograde(theirs.root, "hw")
+    stock.run_nbgrader("autograde", theirs.root, "hw")
     assert room.grade().attention == {}
     for each in (room, theirs):
         with each.gradebook() as book:
@@ -197,7 +197,7 @@ def test_notebook_id_leaves_the_other_notebooks_as_they_stand(room):
     room.hand_in("s1", RIGHT | {"roots": "roots = []"})
     add_setting(room, "c.CourseDirectory.notebook_id = 'h*'; c.BaseConverter.force = True")
     theirs = twin(room)
-    stock.autograde(theirs.root, "hw")
+    stock.run_nbgrader("autograde", theirs.root, "hw")
     assert "second.ipynb" in room.grade().notes[0]
     assert totals(room) == totals(theirs) == {("s1", "hw"): 3, ("s1", "second"): 8}
     assert (room.root / "autograded/s1/hw/second.ipynb").exists()

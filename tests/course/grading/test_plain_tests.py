@@ -169,7 +169,7 @@ def rooms(tmp_path_factory):
     for student, column in {"right": 0, "wrong": 1}.items():
         ours.hand_in(student, {name: style[column] for name, style in STYLES.items()})
     theirs = Classroom(shutil.copytree(ours.root, ours.root.with_name("theirs")))
-    stock.autograde(theirs.root, "hw")
+    stock.run_nbgrader("autograde", theirs.root, "hw")
     ours.grade()
     return ours, theirs
 
@@ -210,9 +210,9 @@ def test_nbgraders_own_sample_course_gets_the_same_scores(tmp_path):
     ours = tmp_path / "ours"
     for folder in ("source/ps1", "submitted"):
         shutil.copytree(guide / folder, ours / folder)
-    stock.generate_assignment(ours, "ps1")
+    stock.run_nbgrader("generate_assignment", ours, "ps1")
     theirs = shutil.copytree(ours, tmp_path / "theirs")
-    stock.autograde(theirs, "ps1")
+    stock.run_nbgrader("autograde", theirs, "ps1")
     summary = Classroom(ours, "ps1").grade()
     assert (summary.warnings, summary.attention) == ([], {})
 

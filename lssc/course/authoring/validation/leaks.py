@@ -17,9 +17,10 @@ from nbgrader.utils import find_all_files, is_solution
 
 from lssc.course.authoring.validation.findings import Finding
 from lssc.course.authoring.validation.structure import is_test
-from lssc.course.authoring.validation.versions import Versions, markers_of
+from lssc.course.authoring.validation.versions import Versions
 from lssc.course.cell_syntax import names_read, names_set
 from lssc.course.folders import Course
+from lssc.course.regions import Regions, parted
 
 # Shorter text, such as `return x`, turns up by chance.
 _SHORTEST = 10
@@ -38,7 +39,7 @@ class Secret:
 
 def leak_findings(course: Course, assignment: str, books: Sequence[Versions]) -> Iterator[Finding]:
     """Yield a fault for each leak, and a note for each other file that goes out as it is."""
-    markers = markers_of(course)
+    markers = Regions.configured(course.config)
     secrets = [secret for book in books for secret in _secrets(book, markers)]
     for book in books:
         yield from _notebook_leaks(book, secrets)
@@ -47,12 +48,12 @@ def leak_findings(course: Course, assignment: str, books: Sequence[Versions]) ->
         yield _file_finding(file, file.relative_to(folder).as_posix(), secrets, markers)
 
 
-def _secrets(book: Versions, markers: list[tuple[str, str]]) -> Iterator[Secret]:
+def _secrets(book: Versions, markers: Regions) -> Iterator[Secret]:
     tested = {
         name for cell in book.model.cells if is_test(cell) for name in names_read(cell.source)
     }
     for place, cell, blank in zip(book.places, book.model.cells, book.blank.cells, strict=True):
-        solution, test, scheme = (_region(cell.source, *pair) for pair in markers)
+        solution, test, scheme = (parted(cell.source, *x)[1].splitlines() for x in markers)
         if is_solution(cell) and not solution:
             solution = cell.source.split("\n") if cell.source != blank.source else []
         answers = [[line] for line in solution if names_set(line) & tested]
@@ -61,16 +62,6 @@ def _secrets(book: Versions, markers: list[tuple[str, str]]) -> Iterator[Secret]
             telling = tuple(_squeezed(line) for line in lines if not _NO_SECRET.match(line))
             if sum(map(len, telling)) >= _SHORTEST:
                 yield Secret(f"the {kind} of {place}", telling)
-
-
-def _region(source: str, begin: str, end: str) -> list[str]:
-    lines, inside = [], False
-    for line in source.split("\n"):
-        if begin in line or end in line:
-            inside = begin in line
-        elif inside:
-            lines.append(line)
-    return lines
 
 
 def _squeezed(text: str) -> str:
@@ -117,9 +108,7 @@ def _decoded(content: object) -> str:
     return str(content)
 
 
-def _file_finding(
-    file: Path, name: str, secrets: list[Secret], markers: list[tuple[str, str]]
-) -> Finding:
+def _file_finding(file: Path, name: str, secrets: list[Secret], markers: Regions) -> Finding:
     move = "nbgrader releases every file beside the notebook: move it elsewhere."
     if _PRIVATE_NAME.search(name):
         return Finding(name, f"Its name says that it is private. {move}")

@@ -3,7 +3,7 @@
 import ast
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from nbformat import NotebookNode
 from nbgrader.nbgraderformat import MetadataValidator, ValidationError
@@ -86,7 +86,7 @@ def grade_call_faults(cell: NotebookNode) -> Iterator[str]:
                 )
 
 
-def marker_faults(cell: NotebookNode, markers: list[tuple[str, str]]) -> Iterator[str]:
+def marker_faults(cell: NotebookNode, markers: Iterable[tuple[str, str]]) -> Iterator[str]:
     """Yield the lines that were meant to hide something, but that nbgrader will not obey."""
     for begin, end in markers:
         inside = False

@@ -9,7 +9,7 @@ from lssc.course.authoring.validation.force_variant import Steering
 from lssc.course.authoring.validation.outcomes import Outcome, outcome_of
 from lssc.course.authoring.validation.script import Cell, Question, questions_of
 from lssc.course.authoring.validation.shell import TrialShell, Variables
-from lssc.course.authoring.validation.wrongs import altered_answers, known_mistakes
+from lssc.course.authoring.validation.wrong_answers import altered_answers, known_mistakes
 from lssc.course.cell_syntax import names_read, names_set
 from lssc.sandbox.limits import MOST_OUTPUT
 from lssc.sandbox.outputs import Outputs

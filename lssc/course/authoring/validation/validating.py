@@ -15,13 +15,14 @@ from lssc.course.authoring.validation.leaks import leak_findings
 from lssc.course.authoring.validation.rehearsal import rehearsed_plan
 from lssc.course.authoring.validation.script import Cell
 from lssc.course.authoring.validation.sweep import Effort, Sweep, sweep
-from lssc.course.authoring.validation.versions import Refused, Versions, markers_of, versions_of
+from lssc.course.authoring.validation.versions import Refused, Versions, versions_of
 from lssc.course.errors import CourseError
 from lssc.course.folders import Course
 from lssc.course.grading.plan import Plan
 from lssc.course.grading.worker_pool import usable_cores
 from lssc.course.notebooks import read_source
 from lssc.course.programs import environment
+from lssc.course.regions import Regions
 from lssc.sandbox.launching import launcher_of
 from lssc.sandbox.limits import MEGABYTE, Limits
 from lssc.sandbox.session import CannotStart
@@ -100,7 +101,7 @@ def _sweeps(
     ignoring, folder = IgnorePattern(config=course.config), course.source(assignment)
     ignored = ignoring.pattern if ignoring.enabled else ""
     # A trial holds several copies of the variables. It is the rehearsal that meets the limits.
-    limits = {"memory": 2**40, "disk": 2**40}
+    limits = Limits(memory=2**40, disk=2**40)
     with TemporaryDirectory() as scratch:
         own = environment() | {"IPYTHONDIR": scratch}
         with launcher_of("lssc.course.authoring.validation.worker", own) as (launcher, complaint):
@@ -143,7 +144,7 @@ def _versions(course: Course, path: Path) -> Versions:
 
 
 def _structure_faults(course: Course, book: Versions) -> Iterator[Finding]:
-    markers = markers_of(course)
+    markers = Regions.configured(course.config)
     for place, cell in zip(book.places, book.model.cells, strict=True):
         messages = list(structure.marker_faults(cell, markers))
         if structure.is_test(cell):

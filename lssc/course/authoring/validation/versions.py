@@ -39,16 +39,6 @@ class Refused(Exception):
     """nbgrader cannot generate the notebook. The argument is the findings that say why."""
 
 
-def markers_of(course: Course) -> list[tuple[str, str]]:
-    """Return what begins and ends a solution, a hidden test and a mark scheme in this course."""
-    solution, test, scheme = (stage(config=course.config) for stage in _CELL_BY_CELL)
-    return [
-        (solution.begin_solution_delimeter, solution.end_solution_delimeter),
-        (test.begin_test_delimeter, test.end_test_delimeter),
-        (scheme.begin_mark_scheme_delimeter, scheme.end_mark_scheme_delimeter),
-    ]
-
-
 def versions_of(course: Course, path: Path, source: NotebookNode) -> Versions:
     """Take `source` through the course's `generate_assignment`, writing nothing."""
     converter = GenerateAssignment(coursedir=course.layout, config=course.config)

@@ -9,9 +9,10 @@ from lssc.course.cells import STUDENT_ID
 from lssc.course.feedback.hints import advice, hints_of, printable
 from lssc.course.feedback.pages import template
 from lssc.course.feedback.prose import picture_html, prose_html
-from lssc.course.feedback.sheets.secrecy import Regions, unquoted
+from lssc.course.feedback.sheets.secrecy import unquoted
 from lssc.course.grading.records import Mark, Record
 from lssc.course.grading.standings import Question, Standing
+from lssc.course.regions import Regions
 
 Cell = Mapping[str, Any]
 Block = tuple[str, Any]

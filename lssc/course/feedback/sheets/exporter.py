@@ -10,10 +10,10 @@ from nbgrader.coursedir import CourseDirectory
 from traitlets import default
 
 from lssc.course.feedback.sheets.contents import Sheet, sheet_html
-from lssc.course.feedback.sheets.secrecy import Regions
 from lssc.course.folders import Course
 from lssc.course.grading.records import Record, read_record, record_path
 from lssc.course.grading.standings import read_comments, read_standings
+from lssc.course.regions import Regions
 
 
 class FeedbackExporter(Exporter):

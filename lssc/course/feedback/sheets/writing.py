@@ -13,10 +13,10 @@ from nbgrader.api import Gradebook
 from lssc.course.errors import CourseError
 from lssc.course.feedback.pages import FOLDER
 from lssc.course.feedback.sheets.delivery import prepare_delivery, publish, stamp_of
-from lssc.course.feedback.sheets.secrecy import Regions
 from lssc.course.folders import Course
 from lssc.course.grading.records import Record
 from lssc.course.grading.standings import read_comments, read_standings
+from lssc.course.regions import Regions
 
 
 def write_sheets(
@@ -82,7 +82,14 @@ def _cells_of(notebook: bytes) -> Sequence[Mapping[str, Any]]:
 @cache
 def _program() -> str:
     """Return a digest of the code that draws a sheet, so that an upgrade draws them again."""
-    names = ["sheets/*.py", "sheets/*.j2", "*.css", "math_font.py"]
+    names = [
+        "sheets/*.py",
+        "sheets/*.j2",
+        "*.css",
+        "math_font.py",
+        "../regions.py",
+        "../amounts.py",
+    ]
     names += ["hints.py", "mathml.py", "pages.py", "prose.py", "standings.py"]
     paths = sorted(path for name in names for path in FOLDER.glob(name))
     return sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
