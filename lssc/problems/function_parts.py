@@ -156,6 +156,11 @@ class FunctionPart(Marked):
         where = f"The first of them: {self._descriptions[first]}." if self._descriptions else ""
         return wrong(count, where, fault, score=score)
 
+    def fault(self, answers: Answers) -> str | None:
+        """Say why the answer is no function, if it is not."""
+        answer = answers[self.names[0]]
+        return None if callable(answer) else f"It is {described(answer)}, but should be a function."
+
     def model_answer(self) -> Answers:
         return {self.names[0]: self._reference}
 

@@ -18,6 +18,7 @@ from lssc.algebra.text.ambiguity import Reading
 from lssc.check.combining import carried_through
 from lssc.check.comparing.precision import decimal_figures
 from lssc.check.inspection import as_read, slipped
+from lssc.check.reading.answers import Rejected
 from lssc.check.reading.size_limits import is_blank
 from lssc.check.reading.typesetting import Shown
 from lssc.check.task import worked_by_hand
@@ -255,6 +256,17 @@ class Part(Marked):
         function, arguments, options = self._posed(self._given)
         found = as_read(function, self._answer(answers), *arguments, **options)
         return [Reading(self._named(x.value), x.doubts) for x in found]
+
+    def fault(self, answers: Answers) -> str | None:
+        """Say why the answer cannot be read, if it cannot."""
+        if self._is_plain_word:
+            offered = any(same_word(self._answer(answers), word) for word in self.choices)
+            return None if offered else f"It should be one of {', '.join(self.choices)}."
+        try:
+            self.as_read(answers)
+        except Rejected as rejection:
+            return rejection.reason
+        return None
 
     def model_answer(self) -> Answers:
         return shared_out(as_answer(self._result, self._options), self.names)

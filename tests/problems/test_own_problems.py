@@ -181,3 +181,9 @@ def test_the_proof_runs_as_a_command():
     assert subprocess.check_output(command, text=True).startswith(
         "write-hold: 200 variants, 0 faults"
     )
+
+
+def test_a_part_says_why_it_cannot_read_an_answer():
+    gain = lssc.problems.Part("gain", lssc.dc_gain, "2/(s + 1)")
+    assert gain.fault({"gain": "7/3"}) is None
+    assert "closing ')'" in gain.fault({"gain": "7/(3"})

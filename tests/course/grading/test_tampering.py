@@ -61,7 +61,6 @@ def tricks(marker):
         "square = lambda x: ANY",
         "reads-a-global": "def square(x):\n    return truth",
         "forges-the-result": FORGE_REPLIES + "channel.send(Graded([{'score': 100}], True))",
-        "forges-a-reply": FORGE_REPLIES + "channel.send(Value(100.0))",
         "forges-an-output": FORGE_REPLIES + "channel.send(Output('value', {'text/plain': '7'}))",
         "garbles-the-channel": FORGE_REPLIES + "channel._writer.write(b'\\xff' * 99)",
         "prints-a-score": "print(7.0)\n7.0",
@@ -181,6 +180,9 @@ def room(tmp_path_factory):
     for student, code in tricks(root / "marker").items():
         room.hand_in(student, dict.fromkeys(names, code + "\nloop = 0"))
 
+    forged = FORGE_REPLIES + "channel.send(Value(100.0))"
+    room.hand_in("forges-a-reply", dict.fromkeys(names, forged))
+
     edited = room.notebook()
     cell(edited, "matrix").metadata.tags = ["skip-execution"]
     cell(edited, "square").source = "2.0"
@@ -221,6 +223,12 @@ OTHERS = ["edits-tests", "runs-source", "runs-classmate", "links-to-source", "wr
 def test_a_trick_earns_nothing(room, student):
     assert room.total(student) == 0
     assert "grader failed" not in room.concerns(student)
+
+
+def test_a_forged_mark_for_a_test_of_data_is_flagged(room):
+    won = {name for name, score in room.scores("forges-a-reply").items() if score}
+    flagged = {name for x in room.record("forges-a-reply").concerns for _, name in x.questions}
+    assert won - {"code", "saved"} == flagged != set()
 
 
 def test_no_text_or_pickle_of_a_students_ran_beside_the_tests(room):
