@@ -79,6 +79,18 @@ def test_tests_that_mark_wrongly(faults):
     assert "(sum" not in found
 
 
+def test_a_function_may_be_marked_by_what_it_does(faults):
+    note = "def note(log):\n    log.append(1)"
+    found = faults(
+        [
+            *question("effect", note, "log = []\nnote(log)\nassert log == [1]"),
+            *question("unchecked", note.replace("note", "other"), "other([])"),
+            *question("lax", "def f(x):\n    return x", "assert f(1) is not None"),
+        ]
+    )
+    assert "(effect)" not in found and "(unchecked)" in found and "(lax)" in found
+
+
 def test_a_test_that_needs_an_earlier_answer(faults):
     found = faults([*sound(), *question("half", "half = 2525", "assert half == total / 2")])
     assert "(half): With the earlier questions blank, a right answer earns 0" in found

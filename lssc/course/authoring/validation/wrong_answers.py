@@ -57,10 +57,33 @@ def spoiled(value: Any) -> Iterator[Any]:
     >>> list(spoiled([[0, 1], [2, 5]]))[0]
     [[1, 3], [5, 11]]
     """
+    if callable(value) and hasattr(value, "__code__"):
+        yield from _spoiled_functions(value)
+        return
     for way in range(_WAYS):
         changed = _changed(value, way)
         if changed is not value:
             yield changed
+
+
+def _spoiled_functions(function: Callable[..., Any]) -> Iterator[Callable[..., Any]]:
+    """Alter its results. If it has given none, only its effects count, and the last has none."""
+    has_results = False
+
+    @wraps(function)
+    def watched(*arguments: Any, **options: Any) -> Any:
+        nonlocal has_results
+        result = function(*arguments, **options)
+        has_results |= result is not None
+        return result
+
+    altered = [_changed_function(watched, way) for way in range(_WAYS)]
+
+    @wraps(function)
+    def idle(*arguments: Any, **options: Any) -> Any:
+        return altered[0](*arguments, **options) if has_results else None
+
+    yield from (*altered, idle)
 
 
 def _changed(value: Any, way: int) -> Any:
@@ -81,7 +104,7 @@ def _changed(value: Any, way: int) -> Any:
         return ss(A, B, C, D, dt=value.dt)
     if isinstance(value, TransferFunction):
         return tf(_changed(value.matrix, way), dt=value.dt)
-    if isinstance(value, Iterator):
+    if isinstance(value, Iterator) and not hasattr(value, "read"):
         return (_changed(item, way) for item in islice(value, 10_000))
     if callable(value) and hasattr(value, "__code__"):
         return _changed_function(value, way)
