@@ -9,13 +9,12 @@ from sympy import Expr, ImmutableMatrix, Pow, S, Symbol
 from lssc.algebra.text.symbols import k, symbols_of, z
 from lssc.check.comparing.error_bounds import largest
 from lssc.check.comparing.formulas import Entry, entry_for
-from lssc.check.comparing.mode_match import Fault
 from lssc.check.comparing.precision import NEARLY, Point, leeway, points, read_digits, with_leeway
 from lssc.check.reading.answers import read_cells, rejected, unreadable_pieces
 from lssc.check.reading.typesetting import Shown
 from lssc.check.slips import Slips
 from lssc.check.task import CLOSE, Completion, Task
-from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
+from lssc.check.verdict import MOST_PARTIAL, RIGHT, Fault, Verdict, wrong
 from lssc.theory.transforms.piecewise import SWITCHES
 
 _MOST_NAMED = 4

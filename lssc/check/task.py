@@ -7,7 +7,10 @@ from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from sympy import Symbol
+
 from lssc.algebra.text.ambiguity import Reading, readings
+from lssc.algebra.text.symbols import symbols_of
 from lssc.check.comparing.precision import (
     BY_HAND,
     DIGITS,
@@ -20,6 +23,9 @@ from lssc.check.reading.answers import FAILURES, Rejected, students_part
 from lssc.check.reading.typesetting import Shown
 from lssc.check.slips import Slip, Slips
 from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
+from lssc.models.state_space import StateSpace, entries
+from lssc.models.transfer import coefficients
+from lssc.theory.realization.recovery import as_transfer
 
 CLOSE = "It is close, but further off than rounding explains: keep {} significant figures."
 _CLOSE_SCORE = 0.5
@@ -151,6 +157,13 @@ class Task(ABC):
         # What was filled in is the truth, and must not be shown.
         pieces = verdict._shown if len(verdict._shown) > 1 else ()
         return replace(partial, _shown=tuple(x for i, x in enumerate(pieces) if i not in reasons))
+
+
+def parameters(model: Any) -> set[Symbol]:
+    """Return the symbols of any model."""
+    if isinstance(model, StateSpace):
+        return symbols_of(entries(model))
+    return symbols_of(coefficients(as_transfer(model)))
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from lssc.algebra.text.symbols import by_name, k, s, symbols_of, t, z
 from lssc.check.comparing.precision import DIGITS
 from lssc.check.reading.answers import check, is_infinite
 from lssc.check.table_task import Table
-from lssc.check.topics.realization.recovery import Transform
+from lssc.check.transform_task import Transform
 from lssc.check.verdict import Verdict
 from lssc.errors import LsscError, LsscValueError
 from lssc.models.importing import imported

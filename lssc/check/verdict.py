@@ -6,6 +6,7 @@ import numbers
 import os
 import sys
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from lssc.check.reading.typesetting import Shown, marked_answer
 from lssc.errors import LsscValueError
@@ -79,3 +80,10 @@ MOST_PARTIAL = 0.9
 
 def wrong(*hints: str, score: float = 0.0, slip: str | None = None) -> Verdict:
     return Verdict(False, round(score, 4), tuple(filter(None, hints)), slip)
+
+
+class Fault(NamedTuple):
+    """What is wrong with one entry of an answer, and the share of its marks that it keeps."""
+
+    hint: str
+    score: float = 0.0

@@ -10,7 +10,7 @@ from lssc.algebra.text.symbols import s, z
 from lssc.check.comparing.error_bounds import Near, agrees, largest
 from lssc.check.comparing.fraction_match import parts_of, quotient_fault
 from lssc.check.comparing.fractions import fractions_of
-from lssc.check.comparing.mode_match import Fault, signal_fault
+from lssc.check.comparing.mode_match import signal_fault
 from lssc.check.comparing.modes import NotModes, Signal
 from lssc.check.comparing.precision import (
     FLOAT_FIGURES,
@@ -22,6 +22,7 @@ from lssc.check.comparing.precision import (
     spill,
 )
 from lssc.check.reading.constants import Constants
+from lssc.check.verdict import Fault
 from lssc.theory.transforms.piecewise import SWITCHES
 
 _LARGEST_SCALE = 1e4

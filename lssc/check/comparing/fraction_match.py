@@ -15,10 +15,10 @@ from lssc.algebra.text.symbols import s
 from lssc.check.comparing import fractions as q
 from lssc.check.comparing.error_bounds import ONE, ZERO, Near, agrees, largest
 from lssc.check.comparing.fractions import Factors, Fraction, Poly
-from lssc.check.comparing.mode_match import Fault
 from lssc.check.comparing.precision import NOISE, Point, leeway, spill, unit
 from lssc.check.comparing.subspaces import least_worst
 from lssc.check.reading.constants import Constants
+from lssc.check.verdict import Fault
 from lssc.theory.transforms.inversion import delayed_ratios, split_delays
 
 _SPLIT = 0.05

@@ -2,19 +2,11 @@
 
 from collections import defaultdict
 from contextlib import nullcontext
-from typing import NamedTuple
 
 from lssc.check.comparing.error_bounds import ZERO, Near, agrees, largest, total
 from lssc.check.comparing.modes import Modes, Signal, collected
 from lssc.check.comparing.precision import without_working
-
-
-class Fault(NamedTuple):
-    """What is wrong with one entry of an answer, and the share of its marks that it keeps."""
-
-    hint: str
-    score: float = 0.0
-
+from lssc.check.verdict import Fault
 
 _RATES = Fault("The modes are not the right ones: each comes from a pole.")
 _MISSING = Fault("A mode is missing: each one counts, however fast or weak it is.", 0.2)

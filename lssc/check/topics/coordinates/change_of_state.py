@@ -10,6 +10,7 @@ from sympy import Expr, ImmutableMatrix, S
 from lssc.algebra import linear
 from lssc.algebra.exact_input import Reader
 from lssc.algebra.field_choice import arrays_of
+from lssc.check.common_slips import changed
 from lssc.check.comparing.equivalence import Target
 from lssc.check.comparing.precision import DIGITS, at_point, leeway, read_digits
 from lssc.check.comparing.subspaces import doubles, figures_meant, is_independent, misfit
@@ -17,8 +18,7 @@ from lssc.check.model_task import ModelTask
 from lssc.check.reading.answers import check
 from lssc.check.slips import Slips
 from lssc.check.table_task import Table
-from lssc.check.topics.realization.recovery import parameters
-from lssc.check.topics.realization.recovery_slips import changed
+from lssc.check.task import parameters
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.models.state_space import StateSpace, exact
 from lssc.theory.coordinates import change_of_state

@@ -18,8 +18,7 @@ from lssc.check.reading.size_limits import MOST_STATES, require_small
 from lssc.check.reading.typesetting import Shown
 from lssc.check.slips import Slips
 from lssc.check.table_task import sized
-from lssc.check.task import Task
-from lssc.check.topics.realization.recovery import parameters
+from lssc.check.task import Task, parameters
 from lssc.check.topics.structure.poles_and_zeros import read_roots, root_entries
 from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
 from lssc.errors import LsscValueError, TooLargeError

@@ -5,11 +5,12 @@ from functools import cached_property
 from typing import Any
 
 from numpy import ndindex
-from sympy import Add, Expr, ImmutableMatrix, Matrix, S, eye
+from sympy import Add, Expr, ImmutableMatrix, S, eye
 
 from lssc.algebra.text.symbols import z
+from lssc.check.common_slips import FEEDTHROUGH, POLE_SIGNS, changed, without_feedthrough
 from lssc.check.slips import Slips
-from lssc.models.state_space import StateSpace, exact, from_tables
+from lssc.models.state_space import StateSpace, exact
 from lssc.models.time_base import frequency_variable
 from lssc.models.transfer import TransferFunction, exact_expression
 from lssc.theory.realization.recovery import Linear, transfer_function
@@ -23,17 +24,6 @@ def exact_matrix(G: TransferFunction) -> ImmutableMatrix:
     return ImmutableMatrix(*G.shape, [exact_expression(G[place]) for place in ndindex(G.shape)])
 
 
-def changed(system: StateSpace, **matrices: Matrix) -> StateSpace:
-    """Return the model with some matrices replaced."""
-    tables = {**dict(zip("ABCD", exact(system), strict=True)), **matrices}
-    return from_tables(map(ImmutableMatrix, tables.values()), system.dt, system.decimal)
-
-
-def without_feedthrough(model: Linear) -> Iterator[StateSpace]:
-    if isinstance(model, StateSpace) and any(exact(model)[3]):
-        yield changed(model, D=0 * exact(model)[3])
-
-
 def _of(model: Linear) -> Any:
     matrix = transfer_function(model).matrix
     return matrix[0] if matrix.shape == (1, 1) else matrix
@@ -43,7 +33,6 @@ def _is_coupled(model: Linear) -> bool:
     return isinstance(model, StateSpace) and not exact(model)[0].is_diagonal()
 
 
-FEEDTHROUGH = "D is missing: part of the input passes straight to the output."
 TRANSFER: Slips[Any] = Slips()
 
 
@@ -131,7 +120,6 @@ class Expanding:
 
 
 EXPANSION: Slips[Expanding] = Slips()
-POLE_SIGNS = "The poles have the wrong sign: a factor (s + a) or (z + a) means a pole at −a."
 
 
 def _summed(G: TransferFunction, direct: Expr, terms: list[Term]) -> Expr:

@@ -1,21 +1,23 @@
 """The usual mistakes in a transition matrix, a response and a solution."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from sympy import Add, Expr, Heaviside, ImmutableMatrix, KroneckerDelta, Mul, S, Symbol, exp
+from sympy import Expr, Heaviside, ImmutableMatrix, KroneckerDelta, S, Symbol, exp
 
 from lssc.algebra.exact_input import Reader
 from lssc.algebra.text.symbols import k, t
-from lssc.check.slips import Slips
-from lssc.check.topics.realization.recovery_slips import (
+from lssc.check.common_slips import (
     FEEDTHROUGH,
+    LOST_POWER,
     POLE_SIGNS,
     changed,
     without_feedthrough,
+    without_powers,
 )
+from lssc.check.slips import Slips
 from lssc.models.state_space import StateSpace, exact
 from lssc.models.time_base import time_variable
 from lssc.theory.coordinates.eigenstructure import jordan
@@ -28,24 +30,9 @@ from lssc.theory.transforms.piecewise import SWITCHES
 
 Wrong = Iterator[Any]
 
-LOST_POWER = "A repeated pole gives more than its exponential: a term has lost its factor t, or k."
 _MISSING_Z = "The free motion is one step late: the transform of Aᵏ is z times the resolvent."
 _STATE_FORGOTTEN = "This is the response from rest: the initial values add a part of their own."
 _INPUT_FORGOTTEN = "This is the free motion alone: the input adds a part of its own."
-
-
-def without_powers(formulas: Iterable[Expr], time: Symbol) -> Iterator[list[Expr]]:
-    """Yield the formulas without each term t·e^(λt), and then without only its factor t."""
-
-    def split(term: Expr) -> tuple[bool, Expr]:
-        factors = Mul.make_args(term)
-        rest = [x for x in factors if x.as_base_exp()[0] != time]
-        return len(rest) < len(factors) and any(x.has(time) for x in rest), Mul(*rest)
-
-    terms = [[(term, *split(term)) for term in Add.make_args(f)] for f in formulas]
-    if any(found for row in terms for _, found, _ in row):
-        for keep in (0, 1):
-            yield [Add(*(keep * rest if found else x for x, found, rest in row)) for row in terms]
 
 
 @dataclass

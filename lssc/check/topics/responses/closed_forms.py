@@ -10,7 +10,7 @@ from lssc.check.comparing.precision import DIGITS, EXACT, FLOAT_FIGURES, NOISE, 
 from lssc.check.reading.answers import check
 from lssc.check.sample_task import Samples
 from lssc.check.table_task import Table
-from lssc.check.topics.realization.recovery import parameters
+from lssc.check.task import parameters
 from lssc.check.topics.responses import closed_form_slips
 from lssc.check.topics.responses.closed_form_slips import Moving, Responding, Solving
 from lssc.check.verdict import Verdict

@@ -8,6 +8,7 @@ from sympy import Expr, FiniteSet, Symbol, Tuple
 
 from lssc.algebra.text.answers import listed_answer
 from lssc.algebra.text.symbols import symbols_of
+from lssc.check.common_slips import POLE_SIGNS
 from lssc.check.comparing.error_bounds import largest
 from lssc.check.comparing.formulas import Entry
 from lssc.check.comparing.precision import DIGITS, Point, points, read_digits
@@ -16,9 +17,7 @@ from lssc.check.reading.constants import Constants
 from lssc.check.reading.size_limits import require_small
 from lssc.check.reading.typesetting import Shown
 from lssc.check.slips import Slips
-from lssc.check.task import Task
-from lssc.check.topics.realization.recovery import parameters
-from lssc.check.topics.realization.recovery_slips import POLE_SIGNS
+from lssc.check.task import Task, parameters
 from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
 from lssc.errors import TooLargeError
 from lssc.models.state_space import exact

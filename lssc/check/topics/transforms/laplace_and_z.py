@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from lssc.algebra.exact_input import Reader
 from lssc.algebra.text.ambiguity import readings
 from lssc.algebra.text.symbols import k, s, t, z
+from lssc.check.common_slips import LOST_POWER, POLE_SIGNS, without_powers
 from lssc.check.comparing.formulas import Entry
 from lssc.check.comparing.precision import DIGITS
 from lssc.check.reading.answers import FAILURES, Rejected, check
@@ -19,9 +20,7 @@ from lssc.check.reading.typesetting import Shown
 from lssc.check.slips import Slips
 from lssc.check.table_task import Table
 from lssc.check.task import Completion
-from lssc.check.topics.realization.recovery import Transform
-from lssc.check.topics.realization.recovery_slips import POLE_SIGNS
-from lssc.check.topics.responses.closed_form_slips import LOST_POWER, without_powers
+from lssc.check.transform_task import Transform
 from lssc.check.verdict import Verdict
 from lssc.errors import LsscValueError
 from lssc.theory.responses.solving import sample
