@@ -10,14 +10,14 @@ from lssc.check.topics.coordinates.eigenvectors import eigenvectors
 from lssc.check.topics.coordinates.jordan_forms import jordan
 from lssc.check.topics.discretization.discretizing import discretization
 from lssc.check.topics.realization.realizing import realization
-from lssc.check.topics.realization.recovery import dc_gain, partial_fractions, transfer_function
+from lssc.check.topics.realization.recovery import transfer_function
 from lssc.check.topics.responses.closed_forms import (
     initial_state,
     response,
     solve,
     transition_matrix,
 )
-from lssc.check.topics.structure.poles_and_zeros import eigenvalues, poles, zeros
+from lssc.check.topics.structure.poles_and_zeros import dc_gain, eigenvalues, poles, zeros
 from lssc.check.topics.structure.stability_and_ranks import (
     controllability,
     observability,
@@ -30,6 +30,7 @@ from lssc.check.topics.transforms.laplace_and_z import (
     laplace_transform,
     z_transform,
 )
+from lssc.check.topics.transforms.partial_fractions import partial_fractions
 from lssc.check.values import value
 from lssc.check.verdict import Verdict
 

@@ -1,4 +1,4 @@
-"""Checking eigenvalues, poles and zeros, which may come in any order."""
+"""Checking eigenvalues, poles and zeros, which may come in any order, and the DC gain."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -17,7 +17,9 @@ from lssc.check.reading.constants import Constants
 from lssc.check.reading.size_limits import require_small
 from lssc.check.reading.typesetting import Shown
 from lssc.check.slips import Slips
+from lssc.check.table_task import Table
 from lssc.check.task import Task, parameters
+from lssc.check.topics.realization import recovery_slips
 from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
 from lssc.errors import TooLargeError
 from lssc.models.state_space import exact
@@ -236,3 +238,27 @@ def zeros(answer: Any, model: Any, *, digits: int = DIGITS) -> Verdict:
     """
     model, advice = as_model(model), "At a zero the transfer function vanishes, or loses rank."
     return _Roots(poles_and_zeros.zeros(model), model, ZEROS, digits, advice).mark(answer)
+
+
+class _Gain(Table):
+    infinite = True
+
+
+@check
+def dc_gain(answer: Any, model: Any, *, digits: int = DIGITS) -> Verdict:
+    """Check the gain for a constant input. An infinite one may be given with either sign.
+
+    Examples
+    --------
+    >>> dc_gain(0.8333, "(s + 5)/(s^2 + 5s + 6)"), dc_gain("inf", "1/s")
+    (Right., Right.)
+    """
+    model = as_model(model)
+    return _Gain(
+        poles_and_zeros.dc_gain(model),
+        digits,
+        known=parameters(model),
+        advice="The DC gain is the ratio of output to input when nothing changes any more.",
+        slips=recovery_slips.GAIN,
+        problem=model,
+    ).mark(answer)
