@@ -10,6 +10,7 @@ import numpy as np
 from sympy import Expr, ImmutableMatrix, exp, eye
 
 from lssc.algebra.exact_input import Reader
+from lssc.check.common_slips import changed
 from lssc.check.comparing.equivalence import Target, numbers_of, same_entries
 from lssc.check.comparing.hidden_modes import is_rounded_copy
 from lssc.check.comparing.named_forms import is_triangular
@@ -33,7 +34,7 @@ from lssc.check.values import value
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscError
 from lssc.models.importing import imported
-from lssc.models.state_space import StateSpace, exact, from_tables
+from lssc.models.state_space import StateSpace, exact
 from lssc.models.transfer import TransferFunction
 from lssc.theory.coordinates.change_of_state import similarity
 from lssc.theory.discretization.dead_time import read_delayed
@@ -63,10 +64,6 @@ class Sampling:
     def period(self) -> Expr:
         return Reader().number(self.T, "T")
 
-    def changed(self, **matrices: ImmutableMatrix) -> StateSpace:
-        tables = {**dict(zip("ABCD", exact(self.truth), strict=True)), **matrices}
-        return from_tables(map(ImmutableMatrix, tables.values()), self.truth.dt, self.truth.decimal)
-
 
 SLIPS: Slips[Sampling] = Slips()
 
@@ -79,7 +76,7 @@ SLIPS: Slips[Sampling] = Slips()
 def _euler_for_zoh(p: Sampling) -> Wrong:
     if p.method == "zoh":
         yield p.by("euler")
-        yield p.changed(A=exact(p.by("euler"))[0])
+        yield changed(p.truth, A=exact(p.by("euler"))[0])
 
 
 @SLIPS.add("other-method", "Ad is the one that another method gives: check which was asked for.")
@@ -99,12 +96,12 @@ def _input_not_integrated(p: Sampling) -> Wrong:
     if p.method == "zoh":
         B, Ad = exact(p.system)[1], exact(p.truth)[0]
         for Bd in (p.period * B, Ad * B, p.period * Ad * B):
-            yield p.changed(B=Bd)
+            yield changed(p.truth, B=Bd)
 
 
 @SLIPS.add("input-matrix-unchanged", "B has been carried over as Bd. Sampling changes B too.")
 def _input_matrix_unchanged(p: Sampling) -> Wrong:
-    yield p.changed(B=exact(p.system)[1])
+    yield changed(p.truth, B=exact(p.system)[1])
 
 
 @SLIPS.add(
@@ -114,7 +111,7 @@ def _input_matrix_unchanged(p: Sampling) -> Wrong:
 )
 def _entrywise_exponential(p: Sampling) -> Wrong:
     if p.method == "zoh" and p.system.order > 1:
-        yield p.changed(A=(exact(p.system)[0] * p.period).applyfunc(exp))
+        yield changed(p.truth, A=(exact(p.system)[0] * p.period).applyfunc(exp))
 
 
 @SLIPS.add(
@@ -122,7 +119,7 @@ def _entrywise_exponential(p: Sampling) -> Wrong:
     "Ad holds only the change over one step. The next state is the present state plus that change.",
 )
 def _identity_forgotten(p: Sampling) -> Wrong:
-    yield p.changed(A=exact(p.truth)[0] - eye(p.system.order))
+    yield changed(p.truth, A=exact(p.truth)[0] - eye(p.system.order))
 
 
 @SLIPS.add("period-forgotten", "Ad is the one for a period of 1: T has been left out.")

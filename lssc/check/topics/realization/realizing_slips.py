@@ -5,6 +5,7 @@ from functools import cached_property
 
 from sympy import Expr, ImmutableMatrix, Matrix, S, zeros
 
+from lssc.check.common_slips import changed
 from lssc.check.slips import Slips
 from lssc.models.state_space import StateSpace, exact, from_tables
 from lssc.models.transfer import TransferFunction, single_ratio
@@ -41,13 +42,8 @@ class Realizing:
         return self.model(a, remainder(b, a), b[0])
 
     @cached_property
-    def modal(self) -> tuple[ImmutableMatrix, ...]:
-        return exact(realize(self.G, "jordan"))
-
-    def changed(self, **matrices: Matrix) -> StateSpace:
-        """Return the Jordan form with some matrices replaced."""
-        tables = {**dict(zip("ABCD", self.modal, strict=True)), **matrices}
-        return from_tables(map(ImmutableMatrix, tables.values()), self.G.dt, self.G.decimal)
+    def jordan(self) -> StateSpace:
+        return realize(self.G, "jordan")
 
 
 def remainder(b: Sequence[Expr], a: Sequence[Expr]) -> list[Expr]:
@@ -151,8 +147,8 @@ def _reversed_coefficients(p: Realizing) -> Wrong:
     "(s + a) or (z + a) puts −a there.",
 )
 def _pole_signs(p: Realizing) -> Wrong:
-    A = p.modal[0]
-    yield p.changed(A=A - 2 * Matrix.diag(*A.diagonal()))
+    A = exact(p.jordan)[0]
+    yield changed(p.jordan, A=A - 2 * Matrix.diag(*A.diagonal()))
     yield p.divided(p.b, [x * (-1) ** (i + 1) for i, x in enumerate(p.a)])
 
 
@@ -162,13 +158,13 @@ def _pole_signs(p: Realizing) -> Wrong:
     "farthest from the input has passed through the pole most often: it takes the highest power.",
 )
 def _jordan_residues_reversed(p: Realizing) -> Wrong:
-    A, _, C, _ = p.modal
+    A, _, C, _ = exact(p.jordan)
     ends = [i + 1 for i in range(p.n) if i + 1 == p.n or A[i, i + 1] == 0]
     if A.is_upper and len(ends) < p.n:
         flipped = zeros(1, 0)
         for first, last in zip([0, *ends], ends, strict=False):
             flipped = flipped.row_join(Matrix(C[:, first:last])[:, ::-1])
-        yield p.changed(C=flipped)
+        yield changed(p.jordan, C=flipped)
 
 
 @SLIPS.add(
@@ -177,7 +173,7 @@ def _jordan_residues_reversed(p: Realizing) -> Wrong:
     "give only its first power: a Jordan block needs its ones.",
 )
 def _jordan_link_missing(p: Realizing) -> Wrong:
-    A = p.modal[0]
+    A = exact(p.jordan)[0]
     if A.is_upper and not A.is_diagonal():
-        yield p.changed(A=Matrix.diag(*A.diagonal()))
-        yield p.changed(A=Matrix.diag(*A.diagonal()), B=Matrix.ones(p.n, 1))
+        yield changed(p.jordan, A=Matrix.diag(*A.diagonal()))
+        yield changed(p.jordan, A=Matrix.diag(*A.diagonal()), B=Matrix.ones(p.n, 1))
