@@ -46,10 +46,9 @@ class Table(Task):
         The property that a wrong answer lacks.
     letter
         The problem's own name for the variable.
+    infinite
+        Whether infinity is a meaningful answer.
     """
-
-    infinite = False
-    """Whether infinity is a meaningful answer."""
 
     def __init__(
         self,
@@ -63,10 +62,11 @@ class Table(Task):
         problem: Any = None,
         start: Expr = S.Zero,
         letter: str = "",
+        infinite: bool = False,
     ) -> None:
         self.truth, self.digits, self.variable = as_matrix(truth), read_digits(digits), variable
         self.advice, self.problem, self.start, self.letter = advice, problem, start, letter
-        self.slips = slips or self.slips
+        self.slips, self.infinite = slips or self.slips, infinite
         self.shape, self.known = self.truth.shape, set(known)
         self.known = self.parameters()
         self.points = points(self.known, whole=self._delays())

@@ -38,10 +38,6 @@ def _variable(rows: list[list[Any]]) -> Symbol | None:
     return None
 
 
-class _Value(Table):
-    infinite = True
-
-
 def task_for(truth: Any, digits: int = DIGITS) -> Table:
     if isinstance(model := imported(truth) or truth, TransferFunction):
         return Transform(model.matrix, digits, frequency_variable(model.dt))
@@ -54,11 +50,13 @@ def task_for(truth: Any, digits: int = DIGITS) -> Table:
     if variable == k and len(symbols_of(matrix.flat())) > 1 and not matrix.has(*SWITCHES):
         variable = None
     try:
-        return (Transform if variable in (s, z) else _Value)(matrix, digits, variable)
+        if variable in (s, z):
+            return Transform(matrix, digits, variable)
+        return Table(matrix, digits, variable, infinite=True)
     except LsscError:
         if variable is None:
             raise
-        return _Value(matrix, digits)
+        return Table(matrix, digits, infinite=True)
 
 
 @check

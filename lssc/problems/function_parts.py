@@ -3,7 +3,6 @@
 import inspect
 import re
 import textwrap
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import deepcopy
 from functools import cached_property
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from lssc.algebra.exact_input import described
+from lssc.check.reading.answers import quiet
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscValueError
 from lssc.problems.forbidden_solvers import SOLVERS, call_watched
@@ -118,9 +118,7 @@ class FunctionPart(Marked):
             return wrong("No answer was given.")
         if not callable(function):
             return wrong(f"The answer is {described(function)}, but should be a function.")
-        # nbgrader gives zero for a cell that warns.
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
+        with quiet():
             return self._tried(function, truths, digits)
 
     def _tried(self, function: Function, truths: list[Any], digits: int) -> Verdict:

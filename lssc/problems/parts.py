@@ -17,7 +17,7 @@ from lssc import check as checks
 from lssc.algebra.text.ambiguity import Reading
 from lssc.check.combining import carried_through
 from lssc.check.comparing.precision import decimal_figures
-from lssc.check.inspection import as_read, slipped
+from lssc.check.inspection import Check, as_read, slipped
 from lssc.check.reading.size_limits import is_blank
 from lssc.check.reading.typesetting import Shown
 from lssc.check.task import worked_by_hand
@@ -31,7 +31,6 @@ from lssc.problems.results import as_answer, read_like, shared_out, spoiled
 from lssc.problems.statements import answer_line, filled
 
 Answers = Mapping[str, Any]
-Check = Callable[..., Verdict]
 
 _CHECK_NAMES = {"realize": "realization", "discretize": "discretization", "diagonalize": "jordan"}
 _FOR_THE_CHECK = ("cancelled", "kind", "minimal", "ones", "same_state", "signal")

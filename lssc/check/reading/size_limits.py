@@ -23,10 +23,6 @@ _PLAIN_MATRICES = (MatrixBase, MatAdd, MatMul)
 _LAZY = ("Sum", "Product", "Integral", "Derivative", "Limit", "Subs", "UnevaluatedExpr")
 
 
-class Blank(LsscValueError):
-    """The answer, or a part of it, was left out."""
-
-
 def _bits(value: Any) -> float:
     if getattr(value, "is_Float", False) is True:
         _, _, exponent, bits = value._mpf_
@@ -90,11 +86,11 @@ def require_small(answer: Any) -> None:
     """Refuse a blank, and anything so large that reading it would be slow."""
     pending, room = [answer], _MOST_PARTS
     if isinstance(answer, list | tuple) and answer and all(x is None for x in answer):
-        raise Blank("No answer was given.")
+        raise LsscValueError("No answer was given.")
     while pending:
         item = pending.pop()
         if is_blank(item):
-            raise Blank(
+            raise LsscValueError(
                 "No answer was given." if item is answer else "Part of the answer is blank."
             )
         item = _members(item)

@@ -6,7 +6,7 @@ from sympy import Expr, S
 
 from lssc.algebra.exact_input import Reader, one_of
 from lssc.algebra.text.symbols import symbols_of
-from lssc.check.comparing.precision import DIGITS, EXACT, FLOAT_FIGURES, NOISE, figures
+from lssc.check.comparing.precision import DIGITS, FLOAT_FIGURES, NOISE, figures
 from lssc.check.reading.answers import check
 from lssc.check.sample_task import Samples
 from lssc.check.table_task import Table
@@ -54,7 +54,7 @@ def transition_matrix(answer: Any, system: Any, at: Any = None, *, digits: int =
         problem=Moving(system, at),
     )
     # At the float nearest π, a sine that is meant to be zero is not quite.
-    if moment.is_Rational and FLOAT_FIGURES <= figures(moment) <= EXACT and moment.q > 10**9:
+    if moment.is_Rational and figures(moment) >= FLOAT_FIGURES and moment.q > 10**9:
         for entry in (entry for entries in task.entries for entry in entries):
             entry.floor = NOISE / 100 * entry.scale
     return task.mark(answer)

@@ -240,10 +240,6 @@ def zeros(answer: Any, model: Any, *, digits: int = DIGITS) -> Verdict:
     return _Roots(poles_and_zeros.zeros(model), model, ZEROS, digits, advice).mark(answer)
 
 
-class _Gain(Table):
-    infinite = True
-
-
 @check
 def dc_gain(answer: Any, model: Any, *, digits: int = DIGITS) -> Verdict:
     """Check the gain for a constant input. An infinite one may be given with either sign.
@@ -254,11 +250,12 @@ def dc_gain(answer: Any, model: Any, *, digits: int = DIGITS) -> Verdict:
     (Right., Right.)
     """
     model = as_model(model)
-    return _Gain(
+    return Table(
         poles_and_zeros.dc_gain(model),
         digits,
         known=parameters(model),
         advice="The DC gain is the ratio of output to input when nothing changes any more.",
         slips=recovery_slips.GAIN,
         problem=model,
+        infinite=True,
     ).mark(answer)

@@ -1,7 +1,7 @@
 """Checking stability, given in words, and the ranks of controllability and observability."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from difflib import get_close_matches
 from typing import Any
 
@@ -23,6 +23,7 @@ from lssc.models.state_space import StateSpace, exact, from_tables
 from lssc.theory.realization.realizing import as_state_space, as_system_or_matrix
 from lssc.theory.realization.reduction import minimal_state_space
 from lssc.theory.structure import matrix_properties
+from lssc.theory.structure.matrix_properties import RankTest
 from lssc.theory.structure.stability import Stability
 from lssc.theory.structure.stability import stability as true_stability
 
@@ -170,13 +171,15 @@ def stability(
 
 
 class _Rank(Task):
-    def __init__(self, system: StateSpace, test: matrix_properties.RankTest, blocks: str) -> None:
-        self.system, self.truth, self.blocks = system, test.rank, blocks
+    def __init__(
+        self, test: Callable[..., RankTest], blocks: str, system: Any, tol: Any, digits: int
+    ) -> None:
+        self.system, self.blocks = as_state_space(system), blocks
+        read_digits(digits)
+        self.truth = settled(test, self.system, tol).rank
 
     def read(self, answer: Any) -> Expr:
-        rows = read_cells(
-            answer.rank if isinstance(answer, matrix_properties.RankTest) else answer, set()
-        )
+        rows = read_cells(answer.rank if isinstance(answer, RankTest) else answer, set())
         if len(rows) * len(rows[0]) != 1 or not rows[0][0].is_Integer or rows[0][0] < 0:
             raise rejected("The answer should be the rank: one whole number.")
         return rows[0][0]
@@ -201,10 +204,7 @@ def controllability(answer: Any, system: Any, *, tol: Any = None, digits: int = 
     >>> controllability(1, StateSpace([[-1, 0], [0, -2]], [1, 0], [1, 1]))
     Right.
     """
-    system, _ = as_state_space(system), read_digits(digits)
-    return _Rank(
-        system, settled(matrix_properties.controllability, system, tol), "[B, AB, …]"
-    ).mark(answer)
+    return _Rank(matrix_properties.controllability, "[B, AB, …]", system, tol, digits).mark(answer)
 
 
 @check
@@ -216,7 +216,4 @@ def observability(answer: Any, system: Any, *, tol: Any = None, digits: int = DI
     >>> observability(2, StateSpace([[-1, 0], [0, -2]], [1, 0], [1, 1]))
     Right.
     """
-    system, _ = as_state_space(system), read_digits(digits)
-    return _Rank(system, settled(matrix_properties.observability, system, tol), "[C; CA; …]").mark(
-        answer
-    )
+    return _Rank(matrix_properties.observability, "[C; CA; …]", system, tol, digits).mark(answer)

@@ -12,7 +12,6 @@ from lssc.check.comparing.fractions import Fraction, expanded, fractions_of, red
 from lssc.check.comparing.precision import DIGITS
 from lssc.check.reading.answers import check
 from lssc.check.reading.constants import Constants
-from lssc.check.slips import Slips
 from lssc.check.topics.realization import recovery_slips
 from lssc.check.transform_task import Transform
 from lssc.check.verdict import Verdict, wrong
@@ -32,7 +31,7 @@ def _is_expanded(term: Fraction, discrete: bool) -> bool:
 
 
 class _Expansion(Transform):
-    slips: Slips[Any] = recovery_slips.EXPANSION
+    slips = recovery_slips.EXPANSION
 
     def __init__(self, G: Any, digits: int) -> None:
         self.G = G = recovery.transfer_function(G)
