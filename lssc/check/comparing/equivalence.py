@@ -1,6 +1,6 @@
 """Whether an answer has the transfer function of the truth, and which parts of it it has."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
 
@@ -85,15 +85,23 @@ class Target:
         """Return the eigenvalues, from exact coefficients so that those at 0 are exactly there."""
         return np.roots(at_point(self._characteristic, point)[:, 0])
 
+    def numbers(self, system: StateSpace) -> list[Array]:
+        """Return the matrices of any model at the first set of values of the parameters."""
+        return numbers_of(system, self.points[0])
+
+    def samples(self, A: Array) -> tuple[Array, Array]:
+        """Return the points at which to compare a model that has this A, and the true G there."""
+        at = sample_points(self.poles(self.points[0]), A)
+        return at, values_at(self.numbers(self.system), at)
+
     def likeness(self, model: list[Array]) -> Callable[[list[Array]], bool]:
         """Return a test for a mistaken model that behaves as this one does.
 
         It is close enough to name a slip by, though not to mark by.
         """
-        at = sample_points(self.poles(self.points[0]), model[0])
+        at, right = self.samples(model[0])
         own, allowed = values_at(model, at), _ALIKE / 2 * sensitivity(model, at)
         allowed = np.minimum(allowed, 0.1 * np.abs(own)) + NOISE * np.abs(own).max()
-        right = values_at(numbers_of(self.system, self.points[0]), at)
 
         def is_like(other: list[Array]) -> bool:
             values = values_at(other, at)
@@ -165,7 +173,7 @@ class Target:
         return False if False in found else None
 
 
-def same_polynomial(a: Array, b: Array, scale: float, share: float) -> bool:
+def _same_polynomial(a: Array, b: Array, scale: float, share: float) -> bool:
     """Compare coefficients loosely, with the variable scaled so that the roots are near 1."""
     size = max(len(a), len(b))
     weights = scale ** -np.arange(size, dtype=float)
@@ -176,7 +184,7 @@ def same_polynomial(a: Array, b: Array, scale: float, share: float) -> bool:
 
 
 def right_parts(
-    answer: list[Array], truths: Iterable[list[Array]], share: float = _ALIKE
+    answer: list[Array], target: Target, share: float = _ALIKE
 ) -> tuple[bool, bool, bool]:
     """Say whether the poles, the numerator beside D, and D are right, to give partial credit."""
 
@@ -189,13 +197,13 @@ def right_parts(
 
     den, nums = polynomials(answer)
     results = []
-    for truth in truths:
+    for truth in map(target.numbers, (target.system, target.minimal)):
         wanted_den, wanted = polynomials(truth)
         scale = np.abs(np.roots(wanted_den)).max(initial=0.0) or 1.0
-        poles = bool(wanted) and same_polynomial(den, wanted_den, scale, share)
+        poles = bool(wanted) and _same_polynomial(den, wanted_den, scale, share)
         zeros = bool(wanted) and len(nums) == len(wanted) and any(np.any(x) for x in wanted)
         zeros = zeros and all(
-            same_polynomial(a, b, scale, share) for a, b in zip(nums, wanted, strict=True)
+            _same_polynomial(a, b, scale, share) for a, b in zip(nums, wanted, strict=True)
         )
         results.append(
             (poles, zeros, bool(np.allclose(answer[3], truth[3], rtol=share, atol=1e-12)))

@@ -5,15 +5,12 @@ every true entry within the rounding of the answer's. It must be far from singul
 that all but flattens a direction can make a hidden mode's coupling vanish in the rounding.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from lssc.algebra.field import Array
 from lssc.check.comparing.precision import NOISE, STRICT_DIGITS
+from lssc.check.comparing.rounded_realizations import Model
 from lssc.check.comparing.subspaces import radii
-
-Model = Sequence[Array]
 
 _LARGEST = 10
 _STEPS = 60

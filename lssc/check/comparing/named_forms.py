@@ -66,6 +66,10 @@ def linked_sections(A: Array) -> list[list[list[int]]] | None:
     return [[groups[i] for i in path] for path in paths]
 
 
+def is_ones_and_zeros(link: Array) -> bool:
+    return np.allclose(link, np.abs(link) > 0.5, rtol=0, atol=1e-9)
+
+
 def has_ones(A: Array, side: str) -> bool:
     """Say whether each block of a Jordan form is linked to the next by ones on that side."""
     A = cleaned(A if side == "above" else A.T)
@@ -73,8 +77,7 @@ def has_ones(A: Array, side: str) -> bool:
         states = [i for section in reversed(path) for i in section]
         if states != list(range(states[0], states[0] + len(states))):
             return False
-        links = (A[np.ix_(b, a)] for a, b in pairwise(path))
-        if not all(np.allclose(link, np.abs(link) > 0.5, rtol=0, atol=1e-9) for link in links):
+        if not all(is_ones_and_zeros(A[np.ix_(b, a)]) for a, b in pairwise(path)):
             return False
     return True
 

@@ -6,6 +6,7 @@ from sympy import Expr
 from lssc.algebra.field import Array
 from lssc.check.comparing.precision import (
     LAST_PLACE,
+    NOISE,
     STRICT_DIGITS,
     Point,
     leeway,
@@ -15,7 +16,6 @@ from lssc.check.comparing.precision import (
 )
 from lssc.check.reading.constants import Constants
 
-_DUST = 1e-12
 _REWEIGHTINGS = 30
 EXACT_FIT = 1e-5
 """A misfit this far inside the rounding shows that nothing was rounded."""
@@ -34,7 +34,7 @@ def figures_meant(rows: list[list[Expr]], digits: int) -> int:
 
 def radii(values: Array, digits: Array | int) -> Array:
     """Return how far rounding may have moved the real and the imaginary part of each entry."""
-    dust = _DUST * (np.abs(values).max(initial=0.0) or 1.0)
+    dust = NOISE * (np.abs(values).max(initial=0.0) or 1.0)
     parts = np.stack([values.real, values.imag])
     # Cutting off shrinks a number, and one that ends in zeros has hardly been cut off.
     short = np.abs(np.round(parts / np.where(parts, unit(parts, digits - 1), 1), 6) % 1) == 0
@@ -75,7 +75,7 @@ def is_independent(columns: Array, digits: int, fit: float) -> bool:
     if not sizes.all() or columns.shape[1] > len(columns):
         return False
     spread = np.hypot(*radii(columns, digits) - radii(columns, 99)) / 2 * (fit > EXACT_FIT)
-    rows = np.abs(columns / sizes).max(axis=1, keepdims=True).clip(min=1e3 * _DUST)
+    rows = np.abs(columns / sizes).max(axis=1, keepdims=True).clip(min=1e3 * NOISE)
     scaled, spread = columns / sizes / rows, spread / sizes / rows
     if np.linalg.svd(scaled, compute_uv=False)[-1] < 1e-6 * (1e-4 if fit <= EXACT_FIT else 1):
         return False

@@ -8,7 +8,14 @@ import numpy as np
 from sympy import ImmutableMatrix, Matrix
 
 from lssc.algebra.field import Array
-from lssc.check.comparing.named_forms import ONES, cleaned, has_ones, linked_sections, read_ones
+from lssc.check.comparing.named_forms import (
+    ONES,
+    cleaned,
+    has_ones,
+    is_ones_and_zeros,
+    linked_sections,
+    read_ones,
+)
 from lssc.check.comparing.precision import DIGITS, Point, close, without_dust
 from lssc.check.comparing.subspaces import doubles, figures_meant, is_independent, misfit
 from lssc.check.reading.answers import check, read_cells, rejected, unreadable_pieces
@@ -142,7 +149,7 @@ class _Jordan(Spectral):
                 return _VALUES if () in found else _PATTERN
             for a, b in pairwise(path):
                 link = J[np.ix_(b, a)]
-                ones &= np.allclose(link, np.abs(link) > 0.5, rtol=0, atol=1e-9)
+                ones &= is_ones_and_zeros(link)
                 left, right = (np.linalg.eig(J[np.ix_(x, x)]) for x in (b, a))
                 modal = np.linalg.solve(left[1], link @ right[1])
                 alike = np.isclose(left[0][:, None], right[0])

@@ -151,7 +151,7 @@ def _keeps_the_basis(answer: StateSpace, target: Target, same: list[bool]) -> bo
         return same[2] or (same[1] and target.minimal.order == target.system.order)
     if not (same[1] and same[2]):
         return False
-    mine, wanted = (numbers_of(x, target.points[0])[0] for x in (answer, target.system))
+    mine, wanted = (target.numbers(x)[0] for x in (answer, target.system))
     return bool(abs(mine - wanted).max() < _SAME_BASIS * abs(wanted).max())
 
 
@@ -190,8 +190,10 @@ class _Discretization(ModelTask):
         if not any(places):
             return RIGHT
         same = [not x for x in places]
-        if self.same_state or leeway(self.digits):
-            return wrong() if leeway(self.digits) else self._diagnosis(given, places)
+        if leeway(self.digits):
+            return wrong()
+        if self.same_state:
+            return self._diagnosis(given, places)
         met = not _keeps_the_basis(given, target, same) and _is_equivalent(given, target, same)
         if not met and not isinstance(self.model, StateSpace):
             met = target.is_met_by(given)
@@ -201,7 +203,7 @@ class _Discretization(ModelTask):
 
     def _diagnosis(self, answer: StateSpace, places: list[list[int]]) -> Verdict:
         target, same = self.target, [not x for x in places]
-        model = numbers_of(answer, target.points[0])
+        model = target.numbers(answer)
         is_like = target.likeness(model)
         if self.same_state or any(same[:2]) or (same[2] and answer.order == target.system.order):
             score = sum(w for w, right in zip(_WEIGHTS, same, strict=True) if right) * any(same[:2])
@@ -221,7 +223,7 @@ class _Discretization(ModelTask):
             if not same[0] and same_matrix(exact(answer)[0], A, target.digits):
                 return True
             in_another_basis = not same[0] and not self.same_state
-            return in_another_basis and is_like(numbers_of(slipped, target.points[0]))
+            return in_another_basis and is_like(target.numbers(slipped))
 
         if (slip := SLIPS.find(self.problem, explains)) is None:
             return verdict

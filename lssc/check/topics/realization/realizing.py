@@ -8,8 +8,7 @@ import numpy as np
 from sympy import ImmutableMatrix
 
 from lssc.algebra.exact_input import one_of
-from lssc.algebra.field import Array
-from lssc.check.comparing.equivalence import Target, numbers_of
+from lssc.check.comparing.equivalence import Target
 from lssc.check.comparing.named_forms import (
     ONES,
     cascade_sections,
@@ -111,15 +110,12 @@ class _Realization(ModelTask):
             return
         for slip, system in SLIPS.answers(Realizing(G)):
             # The slips are written in two forms, and belong in the one that was asked for.
-            if form and not has_form(self._numbers(system), form, self.layout, self.pairs):
+            if form and not has_form(self.target.numbers(system), form, self.layout, self.pairs):
                 with suppress(LsscError):
                     system = realize(system, form, layout=self.layout, pairs=self.pairs)
             yield slip, system
         if form in LAYOUTS and G.order > 1:
             yield _DUAL, realize(G, next(name for name in LAYOUTS if name != form))
-
-    def _numbers(self, system: StateSpace) -> list[Array]:
-        return numbers_of(system, self.target.points[0])
 
     def judge(self, given: StateSpace) -> Verdict:
         verdict, (A, *others) = self._judged(given), exact(given)
@@ -128,14 +124,14 @@ class _Realization(ModelTask):
         return self._judged(from_tables((cleared, *others), given.dt, decimal=False)) or verdict
 
     def _has_form(self, given: StateSpace) -> bool:
-        model, form = self._numbers(given), self.form
+        model, form = self.target.numbers(given), self.form
         if form == "cascade" and cascade_sections(model) == 1:
-            return cascade_sections(self._numbers(self.own)) == 1
+            return cascade_sections(self.target.numbers(self.own)) == 1
         return form is None or has_form(model, form, self.layout, self.pairs)
 
     def _form_fault(self, given: StateSpace) -> tuple[str, str | None] | None:
         """Return the hint and the slip, if a model of the right function has the wrong form."""
-        target, form, model = self.target, self.form, self._numbers(given)
+        target, form, model = self.target, self.form, self.target.numbers(given)
         if (self.minimal or form in ("minimal", "gilbert")) and given.order > target.minimal.order:
             return (
                 "The model has more states than it needs: one of its modes cannot be reached from "
@@ -168,7 +164,7 @@ class _Realization(ModelTask):
 
     def _wrong_entries(self, given: StateSpace) -> list[list[int]]:
         """Return the places of the wrong entries, as far as the form fixes any."""
-        model, point = self._numbers(given), self.target.points[0]
+        model, point = self.target.numbers(given), self.target.points[0]
 
         def places(i: int, truth: ImmutableMatrix) -> list[int]:
             same = close(model[i], at_point(truth, point), self.digits)

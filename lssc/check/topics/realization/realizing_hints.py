@@ -7,13 +7,9 @@ import numpy as np
 from sympy import ImmutableMatrix
 
 from lssc.algebra.field import Array
-from lssc.check.comparing.equivalence import Target, numbers_of, right_parts
-from lssc.check.comparing.precision import (
-    NEARLY,
-    leeway,
-    with_leeway,
-)
-from lssc.check.comparing.rounded_realizations import sample_points, sensitivity, values_at
+from lssc.check.comparing.equivalence import Target, right_parts
+from lssc.check.comparing.precision import NEARLY, leeway, with_leeway
+from lssc.check.comparing.rounded_realizations import sensitivity, values_at
 from lssc.check.topics.realization.realizing_slips import SLIPS, Realizing
 from lssc.check.verdict import Verdict, wrong
 from lssc.models.state_space import StateSpace, exact, from_tables
@@ -25,8 +21,7 @@ _POLES, _NUMERATOR, _FEEDTHROUGH = 0.4, 0.3, 0.1
 
 def part_by_part(model: list[Array], target: Target) -> tuple[float, str]:
     """Return the credit for a wrong transfer function, and the property that fails."""
-    truths = (numbers_of(x, target.points[0]) for x in (target.system, target.minimal))
-    poles, numerator, feedthrough = right_parts(model, truths)
+    poles, numerator, feedthrough = right_parts(model, target)
     score = (
         _POLES * poles + _NUMERATOR * numerator + _FEEDTHROUGH * feedthrough * (poles or numerator)
     )
@@ -55,12 +50,11 @@ def part_by_part(model: list[Array], target: Target) -> tuple[float, str]:
 def diagnosis(
     answer: StateSpace, target: Target, has_form: Callable[[StateSpace], bool]
 ) -> Verdict:
-    point = target.points[0]
-    model = numbers_of(answer, point)
+    model = target.numbers(answer)
     score, hint = part_by_part(model, target)
     if answer.shape == (1, 1) and target.G.order:
         is_like = target.likeness(model)
-        slip = SLIPS.find(Realizing(target.G), lambda x: is_like(numbers_of(x, point)))
+        slip = SLIPS.find(Realizing(target.G), lambda x: is_like(target.numbers(x)))
         if slip is not None:
             return wrong(slip.hint, score=score, slip=slip.name)
     turned = from_tables((exact(answer)[0].T, *exact(answer)[1:]), answer.dt, decimal=False)
@@ -78,8 +72,8 @@ def _sign_hint(
 ) -> str:
     """Say which matrix has an entry with the wrong sign, if that is all that is wrong."""
     places = [(i, j) for i, matrix in enumerate(model) for j in np.flatnonzero(matrix)]
-    at = sample_points(target.poles(target.points[0]), model[0])
-    wanted, found = values_at(numbers_of(target.system, target.points[0]), at), set()
+    at, wanted = target.samples(model[0])
+    found: set[str] = set()
     for i, j in places if len(places) <= _MOST_SIGNS else ():
         turned = [matrix.copy() for matrix in model]
         turned[i].flat[j] *= -1
@@ -94,14 +88,12 @@ def _sign_hint(
 
 def is_nearly(answer: StateSpace, target: Target) -> bool:
     """Say whether a model's transfer function is close, and not for a sign that is wrong."""
-    model, point = numbers_of(answer, target.points[0]), target.points[0]
-    truths = [numbers_of(x, point) for x in (target.system, target.minimal)]
+    model = target.numbers(answer)
     with with_leeway(NEARLY):
         share = leeway(target.digits)
-    at = sample_points(target.poles(point), model[0])
-    wanted = values_at(truths[0], at)
+    at, wanted = target.samples(model[0])
     allowed = share * np.minimum(sensitivity(model, at), _MOST_SPREAD * np.abs(wanted).max())
     alike = (np.abs(values_at(model, at) - wanted) <= allowed).all()
-    return (alike or all(right_parts(model, truths, share))) and not _sign_hint(
+    return (alike or all(right_parts(model, target, share))) and not _sign_hint(
         answer, model, target
     )
