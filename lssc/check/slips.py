@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from lssc.check.verdict import Verdict, wrong
 from lssc.errors import LsscError
 
 Problem = TypeVar("Problem")
@@ -38,6 +39,11 @@ class Slips(Generic[Problem]):
             with suppress(LsscError):
                 for answer in slip.make(problem):
                     yield slip, answer
+
+    def verdict(self, name: str, score: float = 0.0) -> Verdict:
+        """Return the verdict on a mistake that the check has recognised by itself."""
+        (slip,) = (x for x in self.all if x.name == name)
+        return wrong(slip.hint, score=score, slip=name)
 
     def find(self, problem: Problem, matches: Callable[[Any], bool]) -> Slip[Problem] | None:
         """Return the first mistake that leads to the student's answer."""

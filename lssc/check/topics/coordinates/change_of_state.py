@@ -189,9 +189,9 @@ class _Link(Table):
             return verdict if verdict.score > 0.5 or verdict.slip else replace(verdict, score=0.0)
         if not (hint := self._fault(given)):
             return RIGHT
-        for slip, turn in zip(LINK.all, (np.linalg.pinv, np.transpose), strict=True):
+        for slip, turn in (("p-for-inverse", np.linalg.pinv), ("transposed", np.transpose)):
             if any(x != S.Zero for x in given) and not self._fault(given, turn):
-                return wrong(slip.hint, slip=slip.name)
+                return LINK.verdict(slip)
         return wrong(hint)
 
 

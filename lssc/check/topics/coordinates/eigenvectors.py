@@ -117,7 +117,7 @@ class _Vectors(Spectral):
         return [Shown("", given[1])]
 
     def _found(
-        self, values: list[Expr] | None, rows: Rows, point: Point, left: bool = False
+        self, values: list[Expr] | None, rows: Rows, point: Point, left: bool
     ) -> tuple[int, list[int]]:
         """Return how many independent eigenvectors there are, and the columns that are none."""
         given, digits = doubles(rows, point), figures_meant(rows, self.digits)
@@ -138,8 +138,10 @@ class _Vectors(Spectral):
             count += _rank(given[:, own], basis.shape[1], digits, fit)
         return count, [j for j in range(given.shape[1]) if j not in homes]
 
-    def _least(self, values: list[Expr] | None, rows: Rows, **how: bool) -> tuple[int, list[int]]:
-        found = [self._found(values, rows, point, **how) for point in self.points]
+    def _least(
+        self, values: list[Expr] | None, rows: Rows, left: bool = False
+    ) -> tuple[int, list[int]]:
+        found = [self._found(values, rows, point, left) for point in self.points]
         return min(found, key=lambda x: x[0] - len(x[1]))
 
     def judge(self, given: tuple[list[Expr] | None, Rows]) -> Verdict:
@@ -153,12 +155,10 @@ class _Vectors(Spectral):
         score = min(count / max(needed, count + len(strays)), MOST_PARTIAL)
         score *= 1 if values is None or self._least(values, rows)[0] == count else _VALUES_WRONG
         turned = [list(column) for column in zip(*rows, strict=True)]
-        for slip, found in zip(SLIPS.all, ((turned, False), (rows, True)), strict=True):
-            if len(found[0]) == len(rows) and self._least(None, found[0], left=found[1]) == (
-                needed,
-                [],
-            ):
-                return wrong(slip.hint, score=score, slip=slip.name)
+        if len(turned) == len(rows) and self._least(None, turned) == (needed, []):
+            return SLIPS.verdict("transposed", score)
+        if self._least(None, rows, left=True) == (needed, []):
+            return SLIPS.verdict("left-eigenvectors", score)
         if strays:
             verdict = wrong(
                 f"Column {strays[0] + 1} is no eigenvector: it must not be zero, and A times it "

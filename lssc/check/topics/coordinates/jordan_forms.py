@@ -208,7 +208,7 @@ class _Jordan(Spectral):
         J = cleaned(doubles(rows, point))
         diagonal, chains = np.array_equal(J, np.diag(J.diagonal())), self._chains(rows, J, point)
         if chains is _BLOCKS and diagonal:
-            return wrong(SLIPS.all[0].hint, score=_BLOCKS.score, slip=SLIPS.all[0].name)
+            return SLIPS.verdict("jordan-link-missing", _BLOCKS.score)
         if isinstance(chains, Verdict) or basis is None:
             return chains if isinstance(chains, Verdict) else RIGHT
         P, digits = doubles(basis, point), figures_meant(basis, self.digits)
@@ -217,7 +217,7 @@ class _Jordan(Spectral):
         back = np.linalg.pinv(P)
         back[np.abs(back) < 10.0 ** (1 - digits) * np.abs(back).max(axis=0)] = 0
         if self._is_basis(back, max(digits - 1, 2), J, chains, point):
-            return wrong(SLIPS.all[1].hint, score=_BASIS.score, slip=SLIPS.all[1].name)
+            return SLIPS.verdict("p-for-inverse", _BASIS.score)
         return _BASIS
 
     def judge(self, given: tuple[Rows, Rows | None, StateSpace | None]) -> Verdict:
