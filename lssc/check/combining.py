@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from lssc.check.follow_through_rule import is_as_substantial, is_equivalent, meanings
+from lssc.check.follow_through_rule import is_equivalent, leaves_as_much_work, meanings
 from lssc.check.reading.answers import quiet
 from lssc.check.task import posed_tasks
 from lssc.check.verdict import Verdict
@@ -71,10 +71,10 @@ def follow_through(
     >>> follow_through(poles, [0], given="1/(s^2 + 3s + 2)", own="1/s").correct
     False
     """
-    return carried_through(check, answer, given, own, may_be_easier=False)
+    return with_follow_through(check, answer, given, own, may_be_easier=False)
 
 
-def carried_through(
+def with_follow_through(
     check: Callable[[Any, Any], Verdict], answer: Any, given: Any, own: Any, *, may_be_easier: bool
 ) -> Verdict:
     """Follow an earlier answer through. One that a known slip explains may leave less to do."""
@@ -85,7 +85,7 @@ def carried_through(
     for earlier in meanings(own, given):
         # The instructor's function was written for a sound earlier result, and may raise anything.
         with suppress(Exception), quiet():
-            if not (may_be_easier or is_as_substantial(earlier, given)):
+            if not (may_be_easier or leaves_as_much_work(earlier, given)):
                 continue
             with posed_tasks() as followed:
                 second = check(answer, earlier)

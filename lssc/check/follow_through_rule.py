@@ -90,7 +90,7 @@ def is_equivalent(own: Any, given: Any) -> bool:
     return bool(read_matrices(own)[0][0].rows == model.order)
 
 
-def is_as_substantial(own: Any, given: Any) -> bool:
+def leaves_as_much_work(own: Any, given: Any) -> bool:
     """Say whether own is of the kind, shape and order of given. Raise if it cannot be read."""
     require_small(imported(own) or own)
     if (model := _as_model(given)) is not None:
@@ -103,7 +103,7 @@ def is_as_substantial(own: Any, given: Any) -> bool:
         table = task_for(given)
     except LsscError:
         if isinstance(given, list | tuple):
-            return len(own) == len(given) and all(map(is_as_substantial, own, given))
+            return len(own) == len(given) and all(map(leaves_as_much_work, own, given))
         return True
     values = table.read(own)
     if any(x.is_infinite for x in values):

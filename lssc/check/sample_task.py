@@ -9,7 +9,7 @@ from sympy import Expr, ImmutableMatrix, Symbol
 from lssc.algebra import limits
 from lssc.algebra.exact_input import Reader
 from lssc.algebra.text.symbols import k
-from lssc.check.comparing.error_bounds import Near
+from lssc.check.comparing.error_bounds import Bounded
 from lssc.check.comparing.formulas import Entry, Sample, SignalEntry
 from lssc.check.reading.answers import rejected
 from lssc.check.reading.constants import Constants, whole
@@ -24,7 +24,7 @@ _SIMULATED = 1e-11
 """The error of a simulation in floating point, beside the largest value that it has passed."""
 
 
-def _with_floors(values: list[list[Near]], point: Any) -> list[Entry]:
+def _with_floors(values: list[list[Bounded]], point: Any) -> list[Entry]:
     sizes = np.array([[abs(x) for x in row] for row in values]).max(axis=1)
     # The next sample counts too, so that a signal which starts from zero has a size there.
     passed = np.maximum.accumulate(np.append(sizes[1:], 0)).clip(min=sizes[0])
@@ -56,7 +56,7 @@ class Samples(Table):
     def parameters(self) -> set[Symbol]:
         return super().parameters() - {self.time}
 
-    def _values(self, truth: ImmutableMatrix, point: Any) -> list[list[Near]]:
+    def _values(self, truth: ImmutableMatrix, point: Any) -> list[list[Bounded]]:
         number = Constants(self.start, point)
         if self.problem is None:
             return [[Constants(x, point)(x) for x in row] for row in truth.tolist()]
@@ -65,7 +65,7 @@ class Samples(Table):
         if self.time == k:
             if None in (indices := [whole(x) for x in times]):
                 raise LsscValueError("t must hold multiples of the model's period.")
-            times = [Near(j) for j in indices]
+            times = [Bounded(j) for j in indices]
         if any(x.double.real < 0 for x in times):
             raise LsscValueError("t holds a time before the start.")
         signals = [SignalEntry(x, point, self.time, self.start).wanted for x in truth.flat()]

@@ -87,7 +87,7 @@ class Transform(Table):
         point = {**self.points[0], self.variable: _PROBE}
         for mine, other in zip(given, as_matrix(mistaken).flat(), strict=False):
             a, b = Constants(mine, point, self.digits)(mine), Constants(other, point)(other)
-            if abs(a - b) > 10 * abs(a.slack) + 10.0 ** (2 - self.digits) * abs(b) + NOISE:
+            if abs(a - b) > 10 * abs(a.bound) + 10.0 ** (2 - self.digits) * abs(b) + NOISE:
                 return False
         return super().is_like(given, mistaken)
 

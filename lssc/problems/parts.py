@@ -15,7 +15,7 @@ from sympy import MatrixBase
 
 from lssc import check as checks
 from lssc.algebra.text.ambiguity import Reading
-from lssc.check.combining import carried_through
+from lssc.check.combining import with_follow_through
 from lssc.check.comparing.precision import decimal_figures
 from lssc.check.inspection import Check, as_read, slipped
 from lssc.check.reading.size_limits import is_blank
@@ -27,7 +27,7 @@ from lssc.errors import LsscError, LsscValueError
 from lssc.models.transfer import TransferFunction
 from lssc.problems.attempts import is_attempt, is_copy, miscopies
 from lssc.problems.blanks import same_word
-from lssc.problems.results import as_answer, read_like, shared_out, spoiled
+from lssc.problems.results import as_answer, off_by_one, read_like, split_among
 from lssc.problems.statements import answer_line, filled
 
 Answers = Mapping[str, Any]
@@ -198,7 +198,7 @@ class Part(Marked):
             first = earlier.check(own, digits)
             figures = decimal_figures(x for piece in first._shown for x in piece.values)
             if earlier._is_attempt(own, first):
-                verdict = carried_through(
+                verdict = with_follow_through(
                     against,
                     answer,
                     self._given,
@@ -256,7 +256,7 @@ class Part(Marked):
         return [Reading(self._named(x.value), x.doubts) for x in found]
 
     def model_answer(self) -> Answers:
-        return shared_out(as_answer(self._result, self._options), self.names)
+        return split_among(as_answer(self._result, self._options), self.names)
 
     def wrong_answers(self) -> Iterator[tuple[str, Answers]]:
         found = [(slip, value) for slip, (value, _) in self._mistakes.items()]
@@ -266,10 +266,10 @@ class Part(Marked):
         for slip, value in found:
             # A slip in J alone leaves P as it was.
             names = self.names[:1] if isinstance(value, MatrixBase) else self.names
-            yield slip, shared_out(as_answer(value, self._options), names)
+            yield slip, split_among(as_answer(value, self._options), names)
         name, right = next(iter(self.model_answer().items()))
         others = (("other-word", word) for word in self.choices if not same_word(right, word))
-        for slip, value in others if self.choices else [("off-by-one", spoiled(right))]:
+        for slip, value in others if self.choices else [("off-by-one", off_by_one(right))]:
             yield slip, {name: value}
 
     def working(self, data: Mapping[str, Any], shown: Mapping[str, str]) -> list[str]:

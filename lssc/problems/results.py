@@ -43,7 +43,7 @@ def as_answer(result: Any, options: Mapping[str, Any]) -> Any:
     return result
 
 
-def shared_out(answer: Any, names: tuple[str, ...]) -> dict[str, Any]:
+def split_among(answer: Any, names: tuple[str, ...]) -> dict[str, Any]:
     """Give each name its share of one answer, such as a model's matrices."""
     if len(names) == 1:
         return {names[0]: answer}
@@ -73,12 +73,12 @@ def read_like(answer: Any, result: Any) -> Any:
     return values if isinstance(nested(result), list) else values[0]
 
 
-def spoiled(answer: Any) -> Any:
+def off_by_one(answer: Any) -> Any:
     """Return the answer with one added to its first entry, for parts with no known mistake."""
     if isinstance(answer, StateSpace):
         A, B, C, D = answer.matrices
-        return StateSpace(spoiled(A), B, C, D, dt=answer.dt)
+        return StateSpace(off_by_one(A), B, C, D, dt=answer.dt)
     entries = nested(answer)
     if not isinstance(entries, list):
         return 1 if is_infinite(answer) else Reader().number(answer, "The answer") + 1
-    return [spoiled(entries[0]), *entries[1:]] if entries else [1]
+    return [off_by_one(entries[0]), *entries[1:]] if entries else [1]

@@ -10,7 +10,7 @@ from lssc.models.state_space import StateSpace
 _ROUNDING = 1e-6
 
 
-def settled(operation: Callable[..., Any], system: StateSpace, tol: Any) -> Any:
+def decided(operation: Callable[..., Any], system: StateSpace, tol: Any) -> Any:
     """Return the result with the problem's tol, or else with one that covers rounding errors."""
     found = operation(system, tol=tol)
     pieces = found if isinstance(found, list | tuple) else [found]

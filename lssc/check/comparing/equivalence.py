@@ -139,7 +139,7 @@ class Target:
         return all(same_matrix(mine, theirs, self.digits) for mine, theirs in pairs)
 
     def is_met_by(self, answer: StateSpace) -> bool | None:
-        """Say whether the answer realizes G; None if its basis is too touchy to tell."""
+        """Say whether the answer realizes G; None if its basis is too sensitive to tell."""
         if answer.order < self.minimal.order:
             return False
         comparisons = [

@@ -20,41 +20,41 @@ _WORST_FORM = 30
 """How many times one rounding error the way of writing a formula may cause."""
 
 
-def spread(slope: complex, slack: complex) -> complex:
-    """Return the slack of a function of a number, from its derivative."""
-    if not slack:
+def propagated(slope: complex, bound: complex) -> complex:
+    """Return the error bound of a function of a number, from its derivative."""
+    if not bound:
         return 0j
     re, im = abs(slope.real), abs(slope.imag)
-    return complex(re * slack.real + im * slack.imag, im * slack.real + re * slack.imag)
+    return complex(re * bound.real + im * bound.imag, im * bound.real + re * bound.imag)
 
 
-class Near:
-    """A value to 60 figures. The slack bounds the errors of its real and imaginary parts."""
+class Bounded:
+    """A value to 60 figures, with a bound on the error of its real and of its imaginary part."""
 
-    __slots__ = ("double", "slack", "value")
+    __slots__ = ("bound", "double", "value")
     value: Any
     double: complex
-    slack: complex
+    bound: complex
 
-    def __init__(self, value: Any, slack: complex = 0j, terms: float = 0.0) -> None:
+    def __init__(self, value: Any, bound: complex = 0j, terms: float = 0.0) -> None:
         if type(value) is _REAL:
             size = to_float(value._mpf_)
-            if not math.isfinite(size + abs(slack)):
+            if not math.isfinite(size + abs(bound)):
                 raise OverflowError
             if abs(size) < _CANCELLED * terms:
                 value, size = mp.zero, 0.0
-            self.value, self.double, self.slack = value, complex(size), slack
+            self.value, self.double, self.bound = value, complex(size), bound
             return
         value = mp.convert(value)
         double = complex(value)
-        if not math.isfinite(abs(double) + abs(slack)):
+        if not math.isfinite(abs(double) + abs(bound)):
             raise OverflowError
-        dust = _CANCELLED * max(terms, abs(double))
-        if 0 < abs(double.real) < dust:
+        noise = _CANCELLED * max(terms, abs(double))
+        if 0 < abs(double.real) < noise:
             value, double = value - value.real, complex(0, double.imag)
-        if abs(double.imag) <= dust:
+        if abs(double.imag) <= noise:
             value, double = value.real, complex(double.real)
-        self.value, self.double, self.slack = value, double, slack
+        self.value, self.double, self.bound = value, double, bound
 
     def __bool__(self) -> bool:
         return bool(self.double)
@@ -62,70 +62,70 @@ class Near:
     def __abs__(self) -> float:
         return abs(self.double)
 
-    def __neg__(self) -> Near:
-        return Near(-self.value, self.slack)
+    def __neg__(self) -> Bounded:
+        return Bounded(-self.value, self.bound)
 
-    def __add__(self, other: Near) -> Near:
+    def __add__(self, other: Bounded) -> Bounded:
         if self is ZERO or other is ZERO:
             return other if self is ZERO else self
-        return Near(self.value + other.value, self.slack + other.slack, abs(self) + abs(other))
+        return Bounded(self.value + other.value, self.bound + other.bound, abs(self) + abs(other))
 
-    def __sub__(self, other: Near) -> Near:
-        return Near(self.value - other.value, self.slack + other.slack, abs(self) + abs(other))
+    def __sub__(self, other: Bounded) -> Bounded:
+        return Bounded(self.value - other.value, self.bound + other.bound, abs(self) + abs(other))
 
-    def __mul__(self, other: Near) -> Near:
+    def __mul__(self, other: Bounded) -> Bounded:
         if self is ONE or other is ONE:
             return other if self is ONE else self
         if self is ZERO or other is ZERO:
             return ZERO
-        slack = spread(self.double, other.slack) + spread(other.double, self.slack)
-        return Near(self.value * other.value, slack)
+        bound = propagated(self.double, other.bound) + propagated(other.double, self.bound)
+        return Bounded(self.value * other.value, bound)
 
-    def __truediv__(self, other: Near) -> Near:
+    def __truediv__(self, other: Bounded) -> Bounded:
         return self * other**-1
 
-    def __pow__(self, power: int) -> Near:
+    def __pow__(self, power: int) -> Bounded:
         if power in (0, 1) or self is ONE:
             return self if power else ONE
         value = self.value**power
-        slope = complex(power * value / self.value) if self.slack and self else 0j
-        return Near(value, spread(slope, self.slack))
+        slope = complex(power * value / self.value) if self.bound and self else 0j
+        return Bounded(value, propagated(slope, self.bound))
 
-    def exp(self) -> Near:
+    def exp(self) -> Bounded:
         if self is ZERO:
             return ONE
         if abs(self) > 1e15:
             raise OverflowError
         value = mp.exp(self.value)
-        return Near(value, spread(complex(value), self.slack))
+        return Bounded(value, propagated(complex(value), self.bound))
 
-    def log(self) -> Near:
-        slack = spread(1 / self.double, self.slack)
-        return Near(mp.log(self.value), slack, 1.0)
+    def log(self) -> Bounded:
+        bound = propagated(1 / self.double, self.bound)
+        return Bounded(mp.log(self.value), bound, 1.0)
 
-    def conjugate(self) -> Near:
-        return Near(mp.conj(self.value), self.slack)
+    def conjugate(self) -> Bounded:
+        return Bounded(mp.conj(self.value), self.bound)
 
     def is_noise(self) -> bool:
-        """Say whether the slack alone could explain the value."""
-        return abs(self.double.real) <= self.slack.real and abs(self.double.imag) <= self.slack.imag
+        """Say whether its error alone could explain the value."""
+        return abs(self.double.real) <= self.bound.real and abs(self.double.imag) <= self.bound.imag
 
-    def equals(self, other: Near) -> bool:
+    def equals(self, other: Bounded) -> bool:
         return abs(self.double - other.double) <= 1e-14 * abs(self)
 
 
-ZERO, ONE, HALF, J = Near(0), Near(1), Near(0.5), Near(1j)
+ZERO, ONE, HALF, J = Bounded(0), Bounded(1), Bounded(0.5), Bounded(1j)
 
 
-def total(values: Iterable[Near]) -> Near:
+def total(values: Iterable[Bounded]) -> Bounded:
     return sum(values, ZERO)
 
 
-def largest(values: Iterable[Near]) -> float:
+def largest(values: Iterable[Bounded]) -> float:
     return max(map(abs, values), default=0.0)
 
 
-def agrees(given: Near, truth: Near, digits: int, scale: float = 0, floor: float = 0) -> bool:
+def agrees(given: Bounded, truth: Bounded, digits: int, scale: float = 0, floor: float = 0) -> bool:
     """Say whether a number is right to the figures asked for, or comes from numbers that are.
 
     The real and the imaginary part are each judged at their own size. A true zero has none, and is
@@ -137,10 +137,10 @@ def agrees(given: Near, truth: Near, digits: int, scale: float = 0, floor: float
     most = size * min(_WORST_FORM * 10.0 ** (1 - digits), 0.3)
     for part in ("real", "imag"):
         mine, wanted = getattr(given.double, part), getattr(truth.double, part)
-        noise, slack = getattr(truth.slack, part), getattr(given.slack, part)
+        noise, bound = getattr(truth.bound, part), getattr(given.bound, part)
         if abs(wanted) <= noise:
             noise += NOISE * max(size, scale)
-        allowed = max(allowance(mine, wanted, digits), min(slack, most)) + noise + floor
+        allowed = max(allowance(mine, wanted, digits), min(bound, most)) + noise + floor
         if not abs(mine - wanted) <= allowed:
             return False
     return True

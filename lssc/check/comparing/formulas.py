@@ -7,7 +7,7 @@ from typing import Any
 from sympy import Expr, S, Symbol
 
 from lssc.algebra.text.symbols import s, z
-from lssc.check.comparing.error_bounds import Near, agrees, largest
+from lssc.check.comparing.error_bounds import Bounded, agrees, largest
 from lssc.check.comparing.fraction_match import parts_of, quotient_fault
 from lssc.check.comparing.fractions import fractions_of
 from lssc.check.comparing.mode_match import signal_fault
@@ -17,9 +17,9 @@ from lssc.check.comparing.precision import (
     NOISE,
     STRICT_DIGITS,
     Point,
+    cancellation_leeway,
     figures,
     looks_rounded,
-    spill,
 )
 from lssc.check.reading.constants import Constants
 from lssc.check.verdict import Fault
@@ -55,17 +55,17 @@ class Entry:
         needed = self.digits_for(given, digits)
         value = Constants(given, self.point, needed)(given)
         computed = given.is_Rational and not given.is_Integer and figures(given) >= FLOAT_FIGURES
-        # Beside a huge entry, only what floating point produced can pass for dust.
+        # Beside a huge entry, only what floating point produced can pass for noise.
         scale = self.scale if computed else min(self.scale, _LARGEST_SCALE)
         floor = self.floor + NOISE / 1000 * scale * computed
-        floor += spill(abs(self.wanted), self.scale, needed) * self.is_root
+        floor += cancellation_leeway(abs(self.wanted), self.scale, needed) * self.is_root
         return None if agrees(value, self.wanted, needed, scale, floor) else Fault("")
 
 
 class Sample(Entry):
     """A true constant that has been worked out already."""
 
-    def __init__(self, value: Near, point: Point, floor: float) -> None:
+    def __init__(self, value: Bounded, point: Point, floor: float) -> None:
         super().__init__(S(bool(value) * 1), point)
         self.wanted, self.floor = value, floor
 
@@ -93,10 +93,10 @@ class SignalEntry(Entry):
         last = largest(wanted.switches)
         constants = Constants(given, self.point)
         origin = constants(self.start)
-        for time in map(Near, range(round(last) + 40) if wanted.discrete else times):
+        for time in map(Bounded, range(round(last) + 40) if wanted.discrete else times):
             constants.named[self.variable.name] = origin + time
             value, truth = constants(given), wanted(time)
-            if abs(value - truth) > 1e-30 * abs(truth) + abs(truth.slack):
+            if abs(value - truth) > 1e-30 * abs(truth) + abs(truth.bound):
                 return False
         return True
 

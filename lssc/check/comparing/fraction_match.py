@@ -13,9 +13,9 @@ from lssc.algebra.partial_fractions import Denominator
 from lssc.algebra.rational_functions import Ratio
 from lssc.algebra.text.symbols import s
 from lssc.check.comparing import fractions as q
-from lssc.check.comparing.error_bounds import ONE, ZERO, Near, agrees, largest
+from lssc.check.comparing.error_bounds import ONE, ZERO, Bounded, agrees, largest
 from lssc.check.comparing.fractions import Factors, Fraction, Poly
-from lssc.check.comparing.precision import NOISE, Point, leeway, spill, unit
+from lssc.check.comparing.precision import NOISE, Point, cancellation_leeway, leeway, unit
 from lssc.check.comparing.subspaces import least_worst
 from lssc.check.reading.constants import Constants
 from lssc.check.verdict import Fault
@@ -42,7 +42,7 @@ class Part:
         self.num, self.den = ([self.number(c) for c in p.values()] for p in (ratio.num, ratio.den))
 
     @cached_property
-    def poles(self) -> list[tuple[Near, Poly]]:
+    def poles(self) -> list[tuple[Bounded, Poly]]:
         """Each pole, with its residues from the lowest power up."""
         return [
             (self.number(value), [self.number(p.root.numbers(c)[member]) for c in p.residues])
@@ -64,7 +64,13 @@ def _same(given: Poly, truth: Poly, digits: int, scale: float = 0, floor: float 
     pairs = zip(q.padded(given, length), q.padded(truth, length), strict=True)
     zero = max(floor, leeway(digits) * scale / 20)
     return all(
-        agrees(a, b, digits, scale, spill(abs(b), scale, digits) if abs(b) > floor else zero)
+        agrees(
+            a,
+            b,
+            digits,
+            scale,
+            cancellation_leeway(abs(b), scale, digits) if abs(b) > floor else zero,
+        )
         for a, b in pairs
     )
 
@@ -73,7 +79,7 @@ def _doubles(p: Poly) -> np.ndarray:
     return np.array([c.double for c in p])
 
 
-def _taken(base: Poly, count: int, roots: list[complex]) -> list[int]:
+def _nearest_places(base: Poly, count: int, roots: list[complex]) -> list[int]:
     """Return the places of the roots that are nearest to those of a power of a factor."""
     places: list[int] = []
     for root in np.repeat(np.roots(_doubles(base)), count):
@@ -86,17 +92,19 @@ def _has_factors(factors: Factors, truth: Poly, digits: int) -> bool:
     """Say whether monic factors are, one by one, those of a polynomial of the same degree."""
     roots = list(np.roots(_doubles(truth)))
     for base, power in factors:
-        places = _taken(base, power, roots)
+        places = _nearest_places(base, power, roots)
         own, roots = [roots[i] for i in places], [x for i, x in enumerate(roots) if i not in places]
         noise = 1e-9 * np.poly(-np.abs(own))
-        wanted = [Near(complex(c), e * (1 + 1j)) for c, e in zip(np.poly(own), noise, strict=True)]
+        wanted = [
+            Bounded(complex(c), e * (1 + 1j)) for c, e in zip(np.poly(own), noise, strict=True)
+        ]
         if not _same(q.expanded([(base, power)]), wanted, digits):
             return False
     return True
 
 
 def _has_common_factor(num: Poly, den: Poly, truth: Part, digits: int) -> bool:
-    """Say whether both polynomials are the true ones times one factor, to within their slack."""
+    """Say whether both polynomials are the true ones times one factor, to within rounding."""
     extra = len(den) - len(truth.den)
     length = max(len(num), len(truth.num) + extra)
     pairs = (den, truth.den), (q.padded(num, length), q.padded(truth.num, length - extra))
@@ -108,7 +116,7 @@ def _has_common_factor(num: Poly, den: Poly, truth: Part, digits: int) -> bool:
     values, matrix = _doubles(given), np.array(shifts).T
     most = 3 * 10.0 ** (1 - digits) * np.abs(values)
     # A coefficient that looks whole may have been rounded too.
-    allowed = np.clip([abs(c.slack) for c in given], unit(values, digits) / 2, most)
+    allowed = np.clip([abs(c.bound) for c in given], unit(values, digits) / 2, most)
     allowed += 1e-14 * np.abs(values).max() + leeway(digits) * np.abs(values)
     return least_worst(values, matrix, np.tile(allowed, 2)) <= 1
 
@@ -116,7 +124,7 @@ def _has_common_factor(num: Poly, den: Poly, truth: Part, digits: int) -> bool:
 def _single_fault(given: Fraction, truth: Part, digits: int) -> Fault | None:
     order, lowest = len(truth.den) - 1, q.reduced(given)
     written, given = given, lowest if q.degree(lowest.bottom) >= order else given
-    # Scaling a factor to lead with 1 spreads the slack of its first coefficient over the others.
+    # Scaling a factor to lead with 1 spreads the error of its first coefficient over the others.
     above = written if q.degree(written.bottom) == q.degree(given.bottom) else given
     num, den = q.expanded(above.top, above.gain), q.expanded(given.bottom)
     if len(den) > order + 1:
@@ -132,7 +140,7 @@ def _single_fault(given: Fraction, truth: Part, digits: int) -> Fault | None:
     if given is lowest and len(given.top) > 1 and len(num) == len(truth.num):
         zeros = _has_factors(given.top, truth.num, digits)
     if zeros is None:
-        # Floating point leaves dust in a numerator that it finds as a difference of polynomials.
+        # Floating point leaves noise in a numerator that it finds as a difference of polynomials.
         numerator = _same(num, truth.num, digits, floor=1e-14 * largest(den))
         zeros = bool(given.gain) and _same(q.monic(num), q.monic(truth.num), digits)
     else:
@@ -142,7 +150,7 @@ def _single_fault(given: Fraction, truth: Part, digits: int) -> Fault | None:
     return None if numerator else _GAIN if zeros else _NUMERATOR._replace(score=0.4 * bool(order))
 
 
-def _digits_in(num: Poly, base: Poly, power: int) -> list[Poly]:
+def _numerators_by_power(num: Poly, base: Poly, power: int) -> list[Poly]:
     """Split num/baseᵖ into the numerators of each power, the highest first, and a polynomial."""
     found = []
     for _ in range(power):
@@ -151,14 +159,14 @@ def _digits_in(num: Poly, base: Poly, power: int) -> list[Poly]:
     return [*found, num]
 
 
-def _true_numerators(poles: list[tuple[Near, Poly]], power: int) -> tuple[Poly, list[Poly]]:
+def _true_numerators(poles: list[tuple[Bounded, Poly]], power: int) -> tuple[Poly, list[Poly]]:
     lines = [[ONE, -pole] for pole, _ in poles]
     base, num = q.expanded([(line, 1) for line in lines]), [ZERO]
     for own, (_, residues) in zip(lines, poles, strict=True):
         for j, residue in enumerate(residues, 1):
             rest = [(line, power - j * (line is own)) for line in lines]
             num = q.plus(num, q.expanded(rest, residue))
-    return base, _digits_in(num, base, power)[:-1]
+    return base, _numerators_by_power(num, base, power)[:-1]
 
 
 def is_simple(base: Poly) -> bool:
@@ -185,13 +193,13 @@ def _sum_fault(given: list[Fraction], truth: Part, digits: int) -> Fault | None:
         power = max(f.bottom[0][1] for f in terms)
         mine: list[Poly] = [[] for _ in range(power)]
         for f in terms:
-            *tops, rest = _digits_in(q.expanded(f.top, f.gain), base, f.bottom[0][1])
+            *tops, rest = _numerators_by_power(q.expanded(f.top, f.gain), base, f.bottom[0][1])
             direct = q.plus(direct, rest)
             for j, top in enumerate(tops, power - len(tops)):
                 mine[j] = q.plus(mine[j], top)
         if len(poles) < len(base) - 1:
             return _POLES
-        places = _taken(base, 1, [pole.double for pole, _ in poles])
+        places = _nearest_places(base, 1, [pole.double for pole, _ in poles])
         own, poles = [poles[i] for i in places], [x for i, x in enumerate(poles) if i not in places]
         highest = max(power, *(len(residues) for _, residues in own))
         true_base, theirs = _true_numerators(own, highest)
@@ -233,8 +241,8 @@ def quotient_fault(
     """Return what is wrong with a function of s or z, if anything is."""
     groups = [group for group in q.by_delay(given) if q.combined(group, constants).gain]
     if not truth or not groups:
-        dust = all(abs(c) < 1e-14 for f in given for c in q.expanded(f.top, f.gain))
-        return None if not truth and (dust or not groups) else Fault("")
+        noise = all(abs(c) < 1e-14 for f in given for c in q.expanded(f.top, f.gain))
+        return None if not truth and (noise or not groups) else Fault("")
     if len(groups) != len(truth):
         return _DELAYS
     groups.sort(key=lambda group: group[0].delay.double.real)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from sympy import Expr, Symbol, exp
 
 from lssc.algebra.text.symbols import s
-from lssc.check.comparing.error_bounds import ONE, ZERO, Near, total
+from lssc.check.comparing.error_bounds import ONE, ZERO, Bounded, total
 from lssc.check.reading.constants import Constants, whole
 from lssc.errors import LsscValueError
 
-Poly = list[Near]
+Poly = list[Bounded]
 """Coefficients, the highest power first."""
 Factors = list[tuple[Poly, int]]
 
@@ -19,10 +19,10 @@ Factors = list[tuple[Poly, int]]
 class Fraction(NamedTuple):
     """gain·e^(−delay·s) times a ratio of factors. Those below are monic."""
 
-    gain: Near
+    gain: Bounded
     top: Factors
     bottom: Factors
-    delay: Near = ZERO
+    delay: Bounded = ZERO
 
 
 def trimmed(p: Poly) -> Poly:
@@ -61,7 +61,7 @@ def divided(p: Poly, base: Poly) -> tuple[Poly, Poly]:
     return rest[:count], rest[count:]
 
 
-def expanded(factors: Factors, gain: Near = ONE) -> Poly:
+def expanded(factors: Factors, gain: Bounded = ONE) -> Poly:
     return reduce(times, (p for p, power in factors for _ in range(power)), [gain])
 
 
@@ -124,8 +124,8 @@ def by_delay(fractions: list[Fraction]) -> list[list[Fraction]]:
 def _factor(p: Poly, power: int) -> tuple[Poly, int]:
     """Make a factor monic, and see a perfect square that was multiplied out."""
     p = monic(p)
-    if len(p) == 3 and not p[1] * p[1] - Near(4) * p[2]:
-        return [ONE, p[1] / Near(2)], 2 * power
+    if len(p) == 3 and not p[1] * p[1] - Bounded(4) * p[2]:
+        return [ONE, p[1] / Bounded(2)], 2 * power
     return p, power
 
 

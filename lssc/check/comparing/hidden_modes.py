@@ -26,7 +26,7 @@ def _condition(P: Array) -> float:
     return float(np.linalg.cond(P / np.linalg.norm(P, axis=0).clip(min=1e-300)))
 
 
-def _linking(truth: Model, answer: Model) -> tuple[Array, Array]:
+def _similarity_equations(truth: Model, answer: Model) -> tuple[Array, Array]:
     """Return A·P = P·Â, P·B̂ = B and C·P = Ĉ as equations in the entries of P, of like size."""
     (A, B, C, _), (A2, B2, C2, _), one = truth, answer, np.eye(len(truth[0]))
     blocks = [np.kron(A, one) - np.kron(one, A2.T), np.kron(one, B2.T), np.kron(C, one)]
@@ -40,8 +40,11 @@ def _linking(truth: Model, answer: Model) -> tuple[Array, Array]:
 
 def _first_guess(truth: Model, answer: Model) -> Array:
     """Solve by least squares. Where that leaves P free, take a well-conditioned one."""
-    n, rank = len(truth[0]), np.linalg.matrix_rank(_linking(truth, truth)[0], tol=1e-10)
-    matrix, right = _linking(truth, answer)
+    n, rank = (
+        len(truth[0]),
+        np.linalg.matrix_rank(_similarity_equations(truth, truth)[0], tol=1e-10),
+    )
+    matrix, right = _similarity_equations(truth, answer)
     left, sizes, rows = np.linalg.svd(matrix, full_matrices=False)
     P = rows[:rank].conj().T @ (left[:, :rank].conj().T @ right / sizes[:rank].clip(min=1e-14))
     weights = np.random.default_rng(0).normal(size=(_STARTS, n * n - rank))

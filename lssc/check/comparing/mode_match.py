@@ -3,7 +3,7 @@
 from collections import defaultdict
 from contextlib import nullcontext
 
-from lssc.check.comparing.error_bounds import ZERO, Near, agrees, largest, total
+from lssc.check.comparing.error_bounds import ZERO, Bounded, agrees, largest, total
 from lssc.check.comparing.modes import Modes, Signal, collected
 from lssc.check.comparing.precision import without_working
 from lssc.check.verdict import Fault
@@ -17,7 +17,7 @@ _IMPULSES = Fault("The formula is right apart from its impulses.", 0.6)
 _EARLY = Fault("The formula is right from some step on, but not at the first steps.", 0.6)
 
 
-def _is_rate(given: Near, truth: Near, digits: int, scale: float) -> bool:
+def _is_rate(given: Bounded, truth: Bounded, digits: int, scale: float) -> bool:
     # 0.9995ᵏ dies away and 1 does not, however near they are.
     with without_working() if abs(truth) == 1 else nullcontext():
         return agrees(given, truth, digits, scale)
@@ -32,10 +32,10 @@ def _modes_fault(given: Modes, truth: Modes, digits: int) -> Fault | None:
         rate = min(rates, key=lambda x: abs(x.double - mode.rate.double), default=None)
         if rate is not None and not _is_rate(mode.rate, rate, digits, largest(rates)):
             rate = None
-        homes = (i for i, m in enumerate(truth) if rate is not None and m.rate.equals(rate))
-        home = next((i for i in homes if truth[i].power == mode.power), None)
-        if home is not None:
-            found[home].append(mode.amount)
+        matches = (i for i, m in enumerate(truth) if rate is not None and m.rate.equals(rate))
+        match = next((i for i in matches if truth[i].power == mode.power), None)
+        if match is not None:
+            found[match].append(mode.amount)
         elif not agrees(mode.amount, ZERO, digits, scale):
             stray, extra = stray or rate is None, True
     if len(found) < len(truth):
@@ -53,12 +53,12 @@ def _modes_fault(given: Modes, truth: Modes, digits: int) -> Fault | None:
 def _continuous_fault(given: Signal, truth: Signal, digits: int) -> Fault | None:
     times = [ZERO, *truth.switches]
 
-    def place(at: Near) -> complex:
+    def place(at: Bounded) -> complex:
         nearest = min(times, key=lambda x: abs(x.double - at.double))
         return nearest.double if agrees(at, nearest, digits) else at.double
 
     steps: dict[complex, tuple[Modes, Modes]] = defaultdict(lambda: ([], []))
-    impulses: dict[tuple[complex, int], list[Near]] = defaultdict(lambda: [ZERO, ZERO])
+    impulses: dict[tuple[complex, int], list[Bounded]] = defaultdict(lambda: [ZERO, ZERO])
     for side, signal in enumerate((given, truth)):
         for at, modes in signal.steps:
             steps[place(at)][side].extend(modes)
@@ -73,7 +73,7 @@ def _continuous_fault(given: Signal, truth: Signal, digits: int) -> Fault | None
     return _IMPULSES._replace(score=_IMPULSES.score * any(theirs for _, theirs in steps.values()))
 
 
-def _departure(signal: Signal, index: Near) -> Near:
+def _departure(signal: Signal, index: Bounded) -> Bounded:
     """Return how far a sample is from the modes that the sequence ends with."""
     waiting = (modes for at, modes in signal.steps if abs(at) > abs(index))
     pulses = total(weight for at, _, weight in signal.impulses if at.equals(index))
@@ -89,7 +89,7 @@ def _discrete_fault(given: Signal, truth: Signal, digits: int) -> Fault | None:
         return fault
     ends = [abs(at) for x in (given, truth) for at, _ in x.steps]
     ends += [abs(at) + 1 for x in (given, truth) for at, *_ in x.impulses]
-    indices = [Near(j) for j in range(round(max(ends, default=0)))]
+    indices = [Bounded(j) for j in range(round(max(ends, default=0)))]
     given.constants.spend(len(indices) * sum(len(modes) for _, modes in given.steps))
     wanted = [_departure(truth, j) for j in indices]
     scale = largest([*wanted, *(mode.amount for mode in theirs)])
@@ -97,7 +97,7 @@ def _discrete_fault(given: Signal, truth: Signal, digits: int) -> Fault | None:
         sample = given(j)
         if not (
             agrees(_departure(given, j), departure, digits, scale)
-            and agrees(sample, truth(j), digits, floor=abs(sample.slack))
+            and agrees(sample, truth(j), digits, floor=abs(sample.bound))
         ):
             return _EARLY if theirs else Fault("Not all of the samples are right.")
     return None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sympy import Expr, KroneckerDelta, Pow, S, Symbol, cos, cosh, exp, sin, sinh
 
 from lssc.algebra.text.symbols import k
-from lssc.check.comparing.error_bounds import HALF, ONE, ZERO, J, Near, total
+from lssc.check.comparing.error_bounds import HALF, ONE, ZERO, Bounded, J, total
 from lssc.check.reading.constants import Constants, raised, whole
 from lssc.errors import LsscValueError, TooLargeError
 from lssc.theory.transforms.piecewise import SWITCHES, split_gates
@@ -23,8 +23,8 @@ class Mode(NamedTuple):
     """amount·tᵖ·e^(rate·t), or amount·kᵖ·rateᵏ."""
 
     power: int
-    rate: Near
-    amount: Near
+    rate: Bounded
+    amount: Bounded
 
 
 Modes = list[Mode]
@@ -37,7 +37,7 @@ class NotModes(LsscValueError):
 class _Expander:
     """Expands a formula without steps or impulses, in the time since an origin."""
 
-    def __init__(self, constants: Constants, variable: Symbol, origin: Near) -> None:
+    def __init__(self, constants: Constants, variable: Symbol, origin: Bounded) -> None:
         self.constants, self.variable, self.origin = constants, variable, origin
         self.discrete = variable == k
         self.flat = ONE if self.discrete else ZERO
@@ -47,7 +47,7 @@ class _Expander:
 
     def product(self, first: Modes, second: Modes) -> Modes:
         self.constants.spend(3 * len(first) * len(second))
-        combine = Near.__mul__ if self.discrete else Near.__add__
+        combine = Bounded.__mul__ if self.discrete else Bounded.__add__
         return self.collected(
             Mode(a.power + b.power, combine(a.rate, b.rate), a.amount * b.amount)
             for a in first
@@ -60,14 +60,14 @@ class _Expander:
             "sines and cosines."
         )
 
-    def linear(self, argument: Expr) -> tuple[Near, Near]:
+    def linear(self, argument: Expr) -> tuple[Bounded, Bounded]:
         modes = [mode for mode in self.read(argument) if mode.amount]
         if any(mode.power > 1 or not mode.rate.equals(self.flat) for mode in modes):
             raise self.outside()
         slope, offset = (total(m.amount for m in modes if m.power == power) for power in (1, 0))
         return slope, offset
 
-    def exponential(self, slope: Near, offset: Near, weight: Near = ONE) -> Mode:
+    def exponential(self, slope: Bounded, offset: Bounded, weight: Bounded = ONE) -> Mode:
         return Mode(0, slope.exp() if self.discrete else slope, weight * offset.exp())
 
     def wave(self, part: Expr) -> Modes:
@@ -150,16 +150,16 @@ def collected(modes: Iterable[Mode], constants: Constants) -> Modes:
     return [mode for mode in found if mode.amount]
 
 
-def _derivative(modes: Modes, order: int) -> Near:
+def _derivative(modes: Modes, order: int) -> Bounded:
     """Return a derivative of continuous modes at their origin."""
     return total(
-        m.amount * Near(math.perm(order, m.power)) * m.rate ** (order - m.power)
+        m.amount * Bounded(math.perm(order, m.power)) * m.rate ** (order - m.power)
         for m in modes
         if m.power <= order
     )
 
 
-def _ready(formula: Expr, variable: Symbol, constants: Constants) -> Expr:
+def _with_known_delays(formula: Expr, variable: Symbol, constants: Constants) -> Expr:
     """Give the delays their values, and refuse more switching than can be sorted out quickly."""
     if variable == k and (zeros := {x for x in formula.atoms(Pow) if x.base == 0}):
         formula = formula.xreplace({x: KroneckerDelta(x.exp, 0) for x in zeros})
@@ -191,49 +191,51 @@ class Signal:
         self, formula: Expr, variable: Symbol, constants: Constants, start: Expr = S.Zero
     ) -> None:
         self.discrete, self.constants = variable == k, constants
-        self.steps: list[tuple[Near, Modes]] = []
-        self.impulses: list[tuple[Near, int, Near]] = []
+        self.steps: list[tuple[Bounded, Modes]] = []
+        self.impulses: list[tuple[Bounded, int, Bounded]] = []
         origin = Constants(start, constants.point)(start)
-        for gate, smooth in split_gates(_ready(formula, variable, constants), variable).items():
+        for gate, smooth in split_gates(
+            _with_known_delays(formula, variable, constants), variable
+        ).items():
             wait = -ONE if gate.at is S.NegativeInfinity else constants(gate.at) - origin
             if wait.double.real < 0 and gate.order is not None:
                 continue
             wait = wait if wait.double.real > 0 else ZERO
             if self.discrete and (abs(wait) > _LONGEST_DELAY or whole(wait) is None):
                 raise TooLargeError(f"A delay must be whole, and {_LONGEST_DELAY} steps at most.")
-            since = origin if self.discrete else origin + Near(wait.value)
+            since = origin if self.discrete else origin + Bounded(wait.value)
             modes = _Expander(constants, variable, since).read(smooth)
             if gate.order is None:
                 self._add_step(wait, modes)
             else:
                 self._add_impulse(wait, gate.order, modes)
 
-    def _add_step(self, wait: Near, modes: Modes) -> None:
+    def _add_step(self, wait: Bounded, modes: Modes) -> None:
         earlier = [mode for at, group in self.steps if at.equals(wait) for mode in group]
         self.steps = [step for step in self.steps if not step[0].equals(wait)]
         self.steps.append((wait, collected([*earlier, *modes], self.constants)))
 
-    def _add_impulse(self, wait: Near, order: int, modes: Modes) -> None:
+    def _add_impulse(self, wait: Bounded, order: int, modes: Modes) -> None:
         if self.discrete:
-            self.impulses.append((wait, 0, self.sum_at(modes, Near(wait.value))))
+            self.impulses.append((wait, 0, self.sum_at(modes, Bounded(wait.value))))
             return
         self.constants.spend(order * order * len(modes))
         for j in range(order + 1):
-            weight = Near((-1) ** j * math.comb(order, j)) * _derivative(modes, j)
+            weight = Bounded((-1) ** j * math.comb(order, j)) * _derivative(modes, j)
             self.impulses.append((wait, order - j, weight))
 
     @property
-    def switches(self) -> list[Near]:
+    def switches(self) -> list[Bounded]:
         """The times of the steps and the impulses."""
         return [at for at, _ in self.steps] + [at for at, _, _ in self.impulses]
 
-    def sum_at(self, modes: Modes, time: Near) -> Near:
-        def growth(rate: Near) -> Near:
+    def sum_at(self, modes: Modes, time: Bounded) -> Bounded:
+        def growth(rate: Bounded) -> Bounded:
             return rate ** round(time.double.real) if self.discrete else (rate * time).exp()
 
         return total(m.amount * time**m.power * growth(m.rate) for m in modes)
 
-    def __call__(self, time: Near) -> Near:
+    def __call__(self, time: Bounded) -> Bounded:
         """Return the value, which in continuous time leaves out the impulses."""
         begun = ((at, modes) for at, modes in self.steps if (time - at).double.real >= 0)
         values = [self.sum_at(modes, time if self.discrete else time - at) for at, modes in begun]

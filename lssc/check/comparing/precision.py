@@ -20,7 +20,7 @@ from lssc.errors import LsscValueError
 DIGITS = 4
 EXACT = 17
 """The figures credited to a value that is not a decimal."""
-_DUST = 10**8
+_NOISE_RATIO = 10**8
 FLOAT_FIGURES = 13
 """From this many figures on, a decimal is taken to come straight from floating point."""
 STRICT_DIGITS = 9
@@ -59,7 +59,7 @@ def leeway(digits: int) -> float:
     return _LEEWAY.get() * 10.0 ** (1 - digits)
 
 
-def spill(size: float, largest: float, digits: int) -> float:
+def cancellation_leeway(size: float, largest: float, digits: int) -> float:
     """Return the further leeway of a small root or coefficient, which is a sum of larger terms."""
     return leeway(digits) * min(largest / 2, 2 * size)
 
@@ -196,14 +196,14 @@ def _same_formula(given: Expr, wanted: Expr, symbols: set[Symbol], digits: int) 
     return all(close(at_point(mine, p), at_point(theirs, p), needed).all() for p in points(symbols))
 
 
-def without_dust(A: ImmutableMatrix) -> ImmutableMatrix:
+def without_noise(A: ImmutableMatrix) -> ImmutableMatrix:
     """Clear what computing P⁻¹AP in floating point leaves where the zeros belong."""
     largest = max((abs(x) for x in A.flat() if x.is_Rational), default=0)
 
-    def is_dust(x: Expr) -> bool:
-        if not x.is_Rational or abs(x) * _DUST > largest:
+    def is_noise(x: Expr) -> bool:
+        if not x.is_Rational or abs(x) * _NOISE_RATIO > largest:
             return False
         # A small number that was typed has few figures, and is meant.
         return figures(x) >= FLOAT_FIGURES and x.q > 10**12
 
-    return A.applyfunc(lambda x: 0 if is_dust(x) else x)
+    return A.applyfunc(lambda x: 0 if is_noise(x) else x)

@@ -101,8 +101,8 @@ def _radii(model: Model, written: Array, kept: int, digits: int) -> Array:
     structural[: model[0].size : len(model[0]) + 1] = False
     largest = np.concatenate([np.full(m.size, np.abs(m).max(initial=0.0)) for m in model])
     largest[len(entries) - model[3].size :] = np.abs(entries).max()
-    dust = (written > _FINEST) * (entries != 0) * (np.abs(entries) < NOISE * largest)
-    result: Array = np.where(structural, 0, np.where(dust, 2 * np.abs(entries), radii))
+    noise = (written > _FINEST) * (entries != 0) * (np.abs(entries) < NOISE * largest)
+    result: Array = np.where(structural, 0, np.where(noise, 2 * np.abs(entries), radii))
     return result
 
 
@@ -188,7 +188,7 @@ class Comparison:
         return bool((sizes <= share * self._largest_usual + self.noise).all())
 
     def _is_sensible(self) -> bool:
-        """Large residues make a modal form touchy, which excuses no other basis for being so."""
+        """Large residues make a modal form sensitive, which excuses that in no other basis."""
         if any(has_form(list(self.answer), form, None, None) for form in ("parallel", "cascade")):
             return self._within(self.own, _SENSIBLE_BASIS)
         most = _SENSIBLE_BASIS * self._in_any_channel(self.usual) + self.noise
@@ -216,7 +216,7 @@ class Comparison:
         return bool(beyond.reshape(len(holds), -1)[holds].any())
 
     def is_rounded(self, written: Array, digits: int, fixed: Array) -> bool | None:
-        """Say whether the answer is a rounded realization; None if its basis is too touchy to tell.
+        """Say whether the answer is a rounded realization; None if its basis is too sensitive.
 
         written holds the figures of each entry, and fixed marks the entries of A that are exact.
         """

@@ -34,14 +34,14 @@ def figures_meant(rows: list[list[Expr]], digits: int) -> int:
 
 def radii(values: Array, digits: Array | int) -> Array:
     """Return how far rounding may have moved the real and the imaginary part of each entry."""
-    dust = NOISE * (np.abs(values).max(initial=0.0) or 1.0)
+    noise = NOISE * (np.abs(values).max(initial=0.0) or 1.0)
     parts = np.stack([values.real, values.imag])
     # Cutting off shrinks a number, and one that ends in zeros has hardly been cut off.
     short = np.abs(np.round(parts / np.where(parts, unit(parts, digits - 1), 1), 6) % 1) == 0
     rounding = np.where(short, 0.75, LAST_PLACE) * unit(parts, digits)
     least = int(np.min(digits))
     others = np.maximum(leeway(least) * np.abs(parts), printing_errors(parts, least))
-    result: Array = np.maximum(rounding, others) + dust
+    result: Array = np.maximum(rounding, others) + noise
     return result
 
 

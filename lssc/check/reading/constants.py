@@ -12,7 +12,7 @@ from sympy import CRootOf, Expr, Rational, S
 
 from lssc.algebra.algebraic import RootValue
 from lssc.algebra.text.printing import to_text
-from lssc.check.comparing.error_bounds import ONE, ZERO, J, Near, mp, spread, total
+from lssc.check.comparing.error_bounds import ONE, ZERO, Bounded, J, mp, propagated, total
 from lssc.check.comparing.precision import (
     EXACT,
     FLOAT_FIGURES,
@@ -33,20 +33,20 @@ _SMOOTH = ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh")
 _SMOOTH_INVERSES = ("asin", "acos", "atan", "acot", "asinh", "acosh", "atanh")
 
 
-def _smooth(function: Callable[[Any], Any], x: Near) -> Near:
+def _smooth(function: Callable[[Any], Any], x: Bounded) -> Bounded:
     if abs(x) > 1e15:
         raise OverflowError
     value, step = function(x.value), mp.mpf(1e-25) * (abs(x) or 1)
-    slope = complex((function(x.value + step) - value) / step) if x.slack else 0j
-    return Near(value, spread(slope, x.slack), min(abs(x), 1.0))
+    slope = complex((function(x.value + step) - value) / step) if x.bound else 0j
+    return Bounded(value, propagated(slope, x.bound), min(abs(x), 1.0))
 
 
-def _angle(x: Near) -> Near:
+def _angle(x: Bounded) -> Bounded:
     angle = x.log()
-    return Near(mp.im(angle.value), angle.slack.imag)
+    return Bounded(mp.im(angle.value), angle.bound.imag)
 
 
-def raised(base: Near, exponent: Near) -> Near:
+def raised(base: Bounded, exponent: Bounded) -> Bounded:
     if not base:
         if exponent.double.real < 0:
             raise ZeroDivisionError
@@ -54,16 +54,16 @@ def raised(base: Near, exponent: Near) -> Near:
     return (exponent * base.log()).exp()
 
 
-_FUNCTIONS: dict[str, Callable[..., Near]] = {
-    "exp": Near.exp,
-    "log": Near.log,
-    "conjugate": Near.conjugate,
-    "re": lambda x: Near(mp.re(x.value), x.slack.real),
-    "im": lambda x: Near(mp.im(x.value), x.slack.imag),
-    "Abs": lambda x: Near(abs(x.value), abs(x.slack)),
-    "ceiling": lambda x: Near(mp.ceil(x.value)),
-    "floor": lambda x: Near(mp.floor(x.value)),
-    "sign": lambda x: Near(mp.sign(x.value)),
+_FUNCTIONS: dict[str, Callable[..., Bounded]] = {
+    "exp": Bounded.exp,
+    "log": Bounded.log,
+    "conjugate": Bounded.conjugate,
+    "re": lambda x: Bounded(mp.re(x.value), x.bound.real),
+    "im": lambda x: Bounded(mp.im(x.value), x.bound.imag),
+    "Abs": lambda x: Bounded(abs(x.value), abs(x.bound)),
+    "ceiling": lambda x: Bounded(mp.ceil(x.value)),
+    "floor": lambda x: Bounded(mp.floor(x.value)),
+    "sign": lambda x: Bounded(mp.sign(x.value)),
     "arg": _angle,
     "atan2": lambda y, x: _angle(x + J * y),
 }
@@ -77,7 +77,7 @@ class Constants:
 
     def __init__(self, formula: Expr, point: Point, digits: int | None = None) -> None:
         self.point, self.digits, self.steps = point, digits, 0
-        self.named = {symbol.name: Near(mp.mpf(x.p) / x.q) for symbol, x in point.items()}
+        self.named = {symbol.name: Bounded(mp.mpf(x.p) / x.q) for symbol, x in point.items()}
         # A lone number is judged as it stands; only in a formula does its rounding spread.
         lone = digits is None or formula.is_Rational
         self.written = {} if lone else {x: figures(x) for x in formula.atoms(Rational)}
@@ -89,7 +89,7 @@ class Constants:
         if self.steps > _MOST_STEPS:
             raise TooLargeError("The formula is too large to be checked.")
 
-    def _slack(self, x: Rational, size: float) -> float:
+    def _bound(self, x: Rational, size: float) -> float:
         if self.digits is None or x not in self.written or size == 1:
             return 0.0
         count, digits = self.written[x], self.digits
@@ -110,34 +110,34 @@ class Constants:
             return size * 10.0 ** (1 - digits)
         return LAST_PLACE * last_unit(size, min(count, FLOAT_FIGURES + 1))
 
-    def __call__(self, part: Expr) -> Near:
+    def __call__(self, part: Expr) -> Bounded:
         self.spend()
         if part is S.One or part is S.Zero:
             return ONE if part is S.One else ZERO
         if part.is_Rational:
             value = mp.mpf(part.p) / part.q
-            return Near(value, self._slack(part, abs(float(value))))
+            return Bounded(value, self._bound(part, abs(float(value))))
         if part.is_Float:
             value = mp.mpf(part._mpf_)
-            return Near(value, abs(float(value)) * 2.0 ** (6 - part._prec))
+            return Bounded(value, abs(float(value)) * 2.0 ** (6 - part._prec))
         if part.is_Symbol and part.name in self.named:
             return self.named[part.name]
         if part.is_Add:
             return total(map(self, part.args))
         if part.is_Mul:
-            return reduce(Near.__mul__, map(self, part.args))
+            return reduce(Bounded.__mul__, map(self, part.args))
         if part.is_Pow:
             base, power = self(part.base), part.exp
             if power.is_Integer:
                 return base ** int(power)
             root = power.is_Rational and power.q <= _SMALL_ROOT
-            return raised(base, Near(mp.mpf(power.p) / power.q) if root else self(power))
+            return raised(base, Bounded(mp.mpf(power.p) / power.q) if root else self(power))
         if isinstance(part, RootValue | CRootOf):
             re, im = (mp.mpf(x._to_mpmath(mp.prec)) for x in part.evalf(mp.dps).as_real_imag())
-            return Near(mp.mpc(re, im))
-        return Near(_NAMED[part]) if part in _NAMED else self._applied(part)
+            return Bounded(mp.mpc(re, im))
+        return Bounded(_NAMED[part]) if part in _NAMED else self._applied(part)
 
-    def _applied(self, part: Expr) -> Near:
+    def _applied(self, part: Expr) -> Bounded:
         name = type(part).__name__
         if name in _FUNCTIONS:
             return _FUNCTIONS[name](*map(self, part.args))
@@ -147,11 +147,11 @@ class Constants:
             values = [self(x) for x in part.args]
             if max(map(abs, values)) > 1000:
                 raise OverflowError
-            return Near(getattr(mp, name)(*(x.value for x in values)))
+            return Bounded(getattr(mp, name)(*(x.value for x in values)))
         raise LsscValueError(f"{to_text(part)[:60]} cannot be given a value here: work it out.")
 
 
-def whole(number: Near) -> int | None:
+def whole(number: Bounded) -> int | None:
     """Return the integer that a number is, if it is one."""
     nearest = round(number.double.real)
     return nearest if math.isclose(abs(number.double - nearest), 0, abs_tol=1e-9) else None

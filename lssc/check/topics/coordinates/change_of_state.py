@@ -156,7 +156,7 @@ def _transpose_given(P: ImmutableMatrix) -> Iterator[ImmutableMatrix]:
         yield P.T
 
 
-class _Link(Table):
+class _Similarity(Table):
     def __init__(self, first: Any, second: Any, digits: int) -> None:
         first, second = as_system_or_matrix(first), as_system_or_matrix(second)
         P, known = (
@@ -204,4 +204,4 @@ def similarity(answer: Any, first: Any, second: Any, *, digits: int = DIGITS) ->
     >>> similarity([[2, 1], [-2, -2]], [[0, 1], [-2, -3]], [[-1, 0], [0, -2]])
     Right.
     """
-    return _Link(first, second, digits).mark(answer)
+    return _Similarity(first, second, digits).mark(answer)

@@ -10,7 +10,7 @@ from sympy import Expr, ImmutableMatrix, Matrix, Symbol
 from lssc.algebra.exact_input import nested
 from lssc.algebra.field import Array
 from lssc.algebra.text.answers import plain_answer
-from lssc.check.comparing.borderline import settled
+from lssc.check.comparing.borderline import decided
 from lssc.check.comparing.precision import DIGITS, Point, points, read_digits
 from lssc.check.comparing.subspaces import doubles, figures_meant, is_independent, misfit
 from lssc.check.reading.answers import check, read_cells, rejected
@@ -44,7 +44,7 @@ class Spectral(Task):
         self.system, self.digits = as_system_or_matrix(system), read_digits(digits)
         if not self.system.order:
             raise LsscValueError("The model has no states, so it has no eigenvalues.")
-        self.spaces: list[Eigenspace] = settled(eigenstructure.eigenvectors, self.system, tol)
+        self.spaces: list[Eigenspace] = decided(eigenstructure.eigenvectors, self.system, tol)
         self.known: set[Symbol] = parameters(self.system)
         self.points, self.problem = points(self.known), self
 
@@ -122,7 +122,7 @@ class _Vectors(Spectral):
         """Return how many independent eigenvectors there are, and the columns that are none."""
         given, digits = doubles(rows, point), figures_meant(rows, self.digits)
         bases = [doubles((x.left.T if left else x.right).tolist(), point) for x in self.spaces]
-        homes: dict[int, tuple[float, int]] = {}
+        matches: dict[int, tuple[float, int]] = {}
         for j, column in enumerate(given.T):
             fits = [
                 (misfit(column, basis, digits), i)
@@ -130,13 +130,13 @@ class _Vectors(Spectral):
                 if values is None or self.is_value(values[j], self.spaces[i], point)
             ]
             if column.any() and fits and min(fits)[0] <= 1:
-                homes[j] = min(fits)
+                matches[j] = min(fits)
         count = 0
         for i, basis in enumerate(bases):
-            own = [j for j, (_, home) in homes.items() if home == i]
-            fit = max((homes[j][0] for j in own), default=0.0)
+            own = [j for j, (_, place) in matches.items() if place == i]
+            fit = max((matches[j][0] for j in own), default=0.0)
             count += _rank(given[:, own], basis.shape[1], digits, fit)
-        return count, [j for j in range(given.shape[1]) if j not in homes]
+        return count, [j for j in range(given.shape[1]) if j not in matches]
 
     def _least(
         self, values: list[Expr] | None, rows: Rows, left: bool = False

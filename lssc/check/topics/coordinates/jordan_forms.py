@@ -16,7 +16,7 @@ from lssc.check.comparing.named_forms import (
     linked_sections,
     read_ones,
 )
-from lssc.check.comparing.precision import DIGITS, Point, close, without_dust
+from lssc.check.comparing.precision import DIGITS, Point, close, without_noise
 from lssc.check.comparing.subspaces import doubles, figures_meant, is_independent, misfit
 from lssc.check.reading.answers import check, read_cells, rejected, unreadable_pieces
 from lssc.check.reading.size_limits import require_small
@@ -223,7 +223,7 @@ class _Jordan(Spectral):
     def judge(self, given: tuple[Rows, Rows | None, StateSpace | None]) -> Verdict:
         J, P, model = given
         verdict = min((self._judged(J, P, point) for point in self.points), key=lambda v: v.score)
-        if not verdict and (cleared := without_dust(ImmutableMatrix(J)).tolist()) != J:
+        if not verdict and (cleared := without_noise(ImmutableMatrix(J)).tolist()) != J:
             verdict = self.judge((cleared, P, model)) or verdict
         # SymPy returns the two the other way round.
         if not verdict and P and all(self._judged(P, J, point) for point in self.points):

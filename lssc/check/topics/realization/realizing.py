@@ -24,7 +24,7 @@ from lssc.check.comparing.precision import (
     close,
     leeway,
     read_digits,
-    without_dust,
+    without_noise,
 )
 from lssc.check.model_task import ModelTask
 from lssc.check.reading.answers import check
@@ -119,7 +119,7 @@ class _Realization(ModelTask):
 
     def judge(self, given: StateSpace) -> Verdict:
         verdict, (A, *others) = self._judged(given), exact(given)
-        if verdict or self.form is None or (cleared := without_dust(A)) == A:
+        if verdict or self.form is None or (cleared := without_noise(A)) == A:
             return verdict
         return self._judged(from_tables((cleared, *others), given.dt, decimal=False)) or verdict
 

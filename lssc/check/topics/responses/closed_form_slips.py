@@ -36,7 +36,7 @@ _INPUT_FORGOTTEN = "This is the free motion alone: the input adds a part of its 
 
 
 @dataclass
-class Moving:
+class Transition:
     system: StateSpace
     at: Any
 
@@ -54,7 +54,7 @@ class Moving:
         return matrix.xreplace({self.time: Reader().number(self.at, "at", self.time)})
 
 
-TRANSITION: Slips[Moving] = Slips()
+TRANSITION: Slips[Transition] = Slips()
 
 
 @TRANSITION.add(
@@ -62,7 +62,7 @@ TRANSITION: Slips[Moving] = Slips()
     "The exponential, or the power, was taken entry by entry. That of a matrix is built from "
     "matrix products, and starts from the identity.",
 )
-def _entrywise(p: Moving) -> Wrong:
+def _entrywise(p: Transition) -> Wrong:
     def entry(a: Expr) -> Expr:
         return exp(a * t) if p.time == t else a**k if a != 0 else KroneckerDelta(k, 0)
 
@@ -76,13 +76,13 @@ def _entrywise(p: Moving) -> Wrong:
 
 
 @TRANSITION.add("lost-time-factor", LOST_POWER)
-def _transition_without_powers(p: Moving) -> Wrong:
+def _transition_without_powers(p: Transition) -> Wrong:
     for found in without_powers(p.formula.flat(), p.time):
         yield p.as_asked(ImmutableMatrix(*p.formula.shape, found))
 
 
 @TRANSITION.add("missing-z", _MISSING_Z)
-def _transition_missing_z(p: Moving) -> Wrong:
+def _transition_missing_z(p: Transition) -> Wrong:
     if p.time == k:
         late = p.formula.xreplace({k: k - 1})
         yield p.as_asked(late * Heaviside(k - 1, 1))
@@ -91,12 +91,12 @@ def _transition_missing_z(p: Moving) -> Wrong:
 
 
 @TRANSITION.add("pole-signs", "This belongs to −A: the resolvent subtracts A from sI, or from zI.")
-def _transition_signs(p: Moving) -> Wrong:
+def _transition_signs(p: Transition) -> Wrong:
     yield transition_matrix(changed(p.system, A=-exact(p.system)[0]), p.at)
 
 
 @TRANSITION.add("transposed", "The matrix is transposed: check the adjugate.")
-def _transition_transposed(p: Moving) -> Wrong:
+def _transition_transposed(p: Transition) -> Wrong:
     if not exact(p.system)[0].is_diagonal():
         yield p.as_asked(p.formula.T)
 
@@ -106,7 +106,7 @@ def _transition_transposed(p: Moving) -> Wrong:
     "The eigenvector matrix and its inverse have changed places. The state goes into modal "
     "coordinates first, and comes back last.",
 )
-def _transition_inverse(p: Moving) -> Wrong:
+def _transition_inverse(p: Transition) -> Wrong:
     A = exact(p.system)[0]
     J, P = jordan(A)
     if not A.is_diagonal() and all(x.is_Rational for x in (*J, *P)):

@@ -12,7 +12,7 @@ from lssc.check.sample_task import Samples
 from lssc.check.table_task import Table
 from lssc.check.task import parameters
 from lssc.check.topics.responses import closed_form_slips
-from lssc.check.topics.responses.closed_form_slips import Moving, Responding, Solving
+from lssc.check.topics.responses.closed_form_slips import Responding, Solving, Transition
 from lssc.check.verdict import Verdict
 from lssc.errors import LsscError, LsscValueError
 from lssc.models.equations import Equation
@@ -51,7 +51,7 @@ def transition_matrix(answer: Any, system: Any, at: Any = None, *, digits: int =
         known=parameters(system) | moment.free_symbols,
         advice=f"The transition matrix must start from the identity, and {rule}.",
         slips=closed_form_slips.TRANSITION,
-        problem=Moving(system, at),
+        problem=Transition(system, at),
     )
     # At the float nearest π, a sine that is meant to be zero is not quite.
     if moment.is_Rational and figures(moment) >= FLOAT_FIGURES and moment.q > 10**9:

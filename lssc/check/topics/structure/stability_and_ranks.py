@@ -10,7 +10,7 @@ from sympy import Expr
 
 from lssc.algebra.exact_input import described, one_of
 from lssc.algebra.text.latex import from_latex
-from lssc.check.comparing.borderline import settled
+from lssc.check.comparing.borderline import decided
 from lssc.check.comparing.precision import DIGITS, read_digits
 from lssc.check.reading.answers import check, read_cells, rejected
 from lssc.check.reading.size_limits import require_small
@@ -96,7 +96,7 @@ class _Stability(Task):
 
     def __init__(self, model: Any, kind: str, tol: Any) -> None:
         self.kind, self.system = one_of(kind, _WORDS, "kind"), as_system_or_matrix(model)
-        self.truth = _word(settled(true_stability, self.system, tol), kind)
+        self.truth = _word(decided(true_stability, self.system, tol), kind)
         self.problem = self.system, kind
         if self.truth == "undecided":
             raise LsscValueError("Stability depends on the parameters: give them values.")
@@ -176,7 +176,7 @@ class _Rank(Task):
     ) -> None:
         self.system, self.blocks = as_state_space(system), blocks
         read_digits(digits)
-        self.truth = settled(test, self.system, tol).rank
+        self.truth = decided(test, self.system, tol).rank
 
     def read(self, answer: Any) -> Expr:
         rows = read_cells(answer.rank if isinstance(answer, RankTest) else answer, set())
