@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from lssc.algebra.text.ambiguity import Reading
-from lssc.check.reading.answers import Rejected, quiet
+from lssc.check.reading.answers import quiet
 from lssc.check.reading.typesetting import Shown
 from lssc.check.task import Task, posed_tasks
 from lssc.check.verdict import Verdict
@@ -45,21 +45,3 @@ def as_read(
     task = _task(check_function, *problem_args, **options)
     with quiet():
         return [Reading(task.shown(x.value), x.doubts) for x in task.readings(answer)]
-
-
-def well_formed(
-    check_function: Check, answer: Any, *problem_args: Any, **options: Any
-) -> str | None:
-    """Return None if the answer can be read and has the right kind and shape, else a sentence.
-
-    Examples
-    --------
-    >>> import lssc
-    >>> well_formed(lssc.check.dc_gain, [1, 2], "1/(s + 2)")
-    'The answer is a list of 2, but should be a single value.'
-    """
-    try:
-        as_read(check_function, answer, *problem_args, **options)
-    except Rejected as rejection:
-        return rejection.reason
-    return None

@@ -9,7 +9,8 @@ import pytest
 
 import lssc
 from lssc import check
-from lssc.check.inspection import slipped, well_formed
+from lssc.check.inspection import as_read, slipped
+from lssc.check.reading.answers import Rejected
 
 A, P = [[0, 1], [-2, -3]], [[1, 2], [1, 3]]
 PLANT = lssc.ss(A, [0, 1], [8, 5], 1)
@@ -90,6 +91,15 @@ PROBLEMS = [
 ]
 
 
+def well_formed(function, answer, *arguments, **options):
+    """Return None if the answer has the right kind and shape, and else the reason."""
+    try:
+        as_read(function, answer, *arguments, **options)
+    except Rejected as rejection:
+        return rejection.reason
+    return None
+
+
 @pytest.mark.parametrize("case", MADE, ids=lambda case: f"{case[1].__name__}-{case[0]}")
 def test_a_slip_is_named_without_giving_the_answer(case):
     verdict = case[1](*case[2:])
@@ -123,6 +133,10 @@ def test_the_form_of_an_answer_tells_nothing_of_its_merit():
     assert well_formed(check.stability, "unstable", PLANT) is None
     assert well_formed(check.dc_gain, "inf", PLANT) is None
     assert well_formed(check.response, None, PLANT) == "No answer was given."
+    assert (
+        well_formed(check.dc_gain, [1, 2], PLANT)
+        == "The answer is a list of 2, but should be a single value."
+    )
     assert "holds s" in well_formed(check.response, "1/s", PLANT)
     sentences = {well_formed(check.realization, (A, [[0, 1]], [[c, 5]], 1), PLANT) for c in (8, 9)}
     assert len(sentences) == 1
