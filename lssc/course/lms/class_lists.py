@@ -124,7 +124,7 @@ def is_points_row(row: Row) -> bool:
 
 def _recognise(table: Table, choices: Mapping[str, str]) -> tuple[str, Table, Meanings]:
     headers = [plain(text) for text in table.header.texts]
-    meanings = roster_columns.by_header(table)
+    meanings = roster_columns.by_header(table.header.texts)
     if "id" in headers and (
         {"sisloginid", "sisuserid"} & set(headers)
         or any(is_points_row(row) for row in table.rows[:3])

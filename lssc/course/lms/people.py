@@ -32,6 +32,10 @@ class Person:
     def of_kind(self, kind: str) -> list[str]:
         return [value for found, value in self.ids if found == kind]
 
+    def folder_for(self, kind: str, value: str) -> str:
+        """Return what to name their folder after, given their best id."""
+        return (self.name or f"participant-{value}") if kind == "participant" else value
+
 
 class Directory:
     """People, looked up by id or by name."""

@@ -55,12 +55,6 @@ def read_timestamp(folder: Path) -> datetime | None:
         return None
 
 
-def is_marked_late(folder: Path) -> bool:
-    """Tell whether the LMS marked the submission in this folder of `submitted/` as late."""
-    receipt = read_receipt(folder)
-    return receipt is not None and receipt.late is True
-
-
 def seconds_late(folder: Path) -> int:
     """Return how late the LMS said the submission is: 0 if on time, 1 if it said only "late"."""
     receipt = read_receipt(folder)

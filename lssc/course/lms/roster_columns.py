@@ -84,20 +84,19 @@ def read_choices(options: Sequence[str]) -> dict[str, str]:
 def rate_header(choices: Mapping[str, str], texts: Sequence[str]) -> int:
     """Return how much a row looks like a roster's header."""
     named = {plain(column) for column in choices if not column.isdecimal()}
-    known = {i: _MEANING[x] for i, x in enumerate(map(plain, texts)) if x in _MEANING}
-    found = _own_meanings(texts) | known
+    found = _own_meanings(texts) | by_header(texts)
     # One word such as "Student" may be somebody's name.
     rating = len(found) if has_ids(found) or len(found) > 1 else 0
     return rating + 10 * sum(plain(text) in named for text in texts)
 
 
-def by_header(table: Table) -> Meanings:
-    return {i: _MEANING[x] for i, x in enumerate(map(plain, table.header.texts)) if x in _MEANING}
+def by_header(texts: Sequence[str]) -> Meanings:
+    return {i: _MEANING[x] for i, x in enumerate(map(plain, texts)) if x in _MEANING}
 
 
 def of_plain_file(table: Table, choices: Mapping[str, str]) -> tuple[Table, Meanings]:
     """Return the meanings in a file that no LMS wrote, and the table, which may have no header."""
-    meanings = by_header(table)
+    meanings = by_header(table.header.texts)
     headers = [plain(text) for text in table.header.texts]
     for column, own in _own_meanings(table.header.texts).items():
         if own not in KINDS or _tell_apart(table.rows, column, own):

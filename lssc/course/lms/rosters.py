@@ -60,8 +60,7 @@ def import_roster(course: Course, path: Path, columns: Sequence[str] = ()) -> Im
             )
         new += person is None or not person.listed
         if person is None:
-            kind, best = min(row.ids, key=lambda x: KINDS.index(x[0]))
-            best = (row.name or f"participant-{best}") if kind == "participant" else best
+            best = row.folder_for(*min(row.ids, key=lambda x: KINDS.index(x[0])))
             roster.append(person := Person(earlier.get(row) or folder_name(best, taken)))
         lines[person] = line
         _merge(person, row)

@@ -12,7 +12,7 @@ from lssc.course.grading.records import read_record, record_path, write_record
 from lssc.course.grading.standings import Standing, read_standings
 from lssc.course.lms.gradebooks import has_gradebook, open_gradebook, submitters
 from lssc.course.lms.people import Directory, Person
-from lssc.course.lms.receipts import is_marked_late, read_receipt, read_timestamp
+from lssc.course.lms.receipts import read_receipt, read_timestamp, seconds_late
 from lssc.course.lms.rosters import everyone
 
 _OUTDATED = "-superseded"
@@ -108,7 +108,7 @@ def _standings(
         student: folder
         for student, standing in standings.items()
         if (folder := course.submitted(assignment, student)).is_dir()
-        and (standing.seconds_late or standing.penalty or is_marked_late(folder))
+        and (standing.seconds_late or standing.penalty or seconds_late(folder))
         and read_record(course, assignment, student)
     }
     if not late:
@@ -130,7 +130,7 @@ def _standings(
 def _score(course: Course, assignment: str, standing: Standing, time: datetime | None) -> Score:
     student, cells = standing.student, standing.scores
     folder = course.submitted(assignment, student)
-    late = is_marked_late(folder) or standing.seconds_late > 0
+    late = seconds_late(folder) > 0 or standing.seconds_late > 0
     again = f"run `lssc grade {assignment}`"
     record = read_record(course, assignment, student)
     autograded = course.autograded(assignment, student).is_dir()

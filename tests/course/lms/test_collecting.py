@@ -14,7 +14,7 @@ import pytest
 from lssc.course.errors import CourseError
 from lssc.course.lms.downloads import unpacking
 from lssc.course.lms.downloads.collecting import collect
-from lssc.course.lms.receipts import is_marked_late, seconds_late
+from lssc.course.lms.receipts import seconds_late
 from lssc.course.lms.rosters import import_roster, known_ids
 
 
@@ -26,6 +26,10 @@ def take(desk, files, roster=None):
 
 def folder(desk, student):
     return desk.root / "submitted" / student / "ps1"
+
+
+def is_marked_late(place):
+    return seconds_late(place) > 0
 
 
 def test_a_canvas_download(desk):
@@ -184,7 +188,7 @@ def test_links_in_a_folder_are_not_followed(desk):
 def test_too_much_costs_that_student_alone(desk, monkeypatch):
     with (desk.root / "nbgrader_config.py").open("a") as config:
         config.write("c.CourseDirectory.max_dir_size = 100\n")
-    monkeypatch.setattr(unpacking, "STUDENT_FILES", 5)
+    monkeypatch.setattr(unpacking, "MOST_FILES", 5)
     big = desk.zipped({"ps1.ipynb": "0" * 10**6})
     size = struct.pack("<I", 10**6)
     files = {

@@ -6,12 +6,11 @@ Its first number is Brightspace's own for the student, which the grades' export 
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 from lssc.course.lms.downloads.archives import Member
 from lssc.course.lms.downloads.participants import Participant, identify
 from lssc.course.lms.downloads.times import TIME, read_stamp
-from lssc.course.lms.downloads.uploads import Context, Download, Upload
+from lssc.course.lms.downloads.uploads import Context, Download, Upload, as_uploaded
 
 SOURCE = "Brightspace download"
 INDEX = "index.html"
@@ -29,8 +28,7 @@ def sort(members: Sequence[Member], context: Context) -> Download:
     files: dict[str, dict[str, list[Member]]] = defaultdict(lambda: defaultdict(list))
     names, matches = {}, {}
     for member, match in download.named([x for x in members if x.path != INDEX], NAME):
-        parts = (*filter(None, [match["file"]]), *member.parts[1:]) or ("file",)
-        files[match["id"]][match["label"]].append(replace(member, parts=parts))
+        files[match["id"]][match["label"]].append(as_uploaded(member, match["file"]))
         names[match["id"]], matches[match["label"]] = match["name"], match
     senders = [Participant(*x) for x in names.items()]
     owners = identify(senders, context.directory, download, numbers_last=True)

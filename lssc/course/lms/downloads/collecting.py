@@ -134,9 +134,7 @@ def _name_newcomers(download: Download, owners: dict[str, Person]) -> None:
     taken = {student.casefold() for student in owners}
     for person in download.submissions:
         if not person.student:
-            kind, value = person.ids[0]
-            wanted = (person.name or f"participant-{value}") if kind == "participant" else value
-            person.student = folder_name(wanted, taken)
+            person.student = folder_name(person.folder_for(*person.ids[0]), taken)
 
 
 def _remember(course: Course, download: Download) -> None:

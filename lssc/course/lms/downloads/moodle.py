@@ -3,11 +3,10 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 from lssc.course.lms.downloads.archives import Member
 from lssc.course.lms.downloads.participants import Participant, identify
-from lssc.course.lms.downloads.uploads import Context, Download, Upload
+from lssc.course.lms.downloads.uploads import Context, Download, Upload, as_uploaded
 from lssc.course.lms.people import Person
 
 SOURCE = "Moodle download"
@@ -22,8 +21,7 @@ def sort(members: Sequence[Member], context: Context) -> Download:
     download = Download(SOURCE)
     files: dict[Participant, list[Member]] = defaultdict(list)
     for member, match in download.named(members, NAME):
-        parts = (*filter(None, [match["file"]]), *member.parts[1:]) or ("file",)
-        files[Participant(match["id"], match["name"])].append(replace(member, parts=parts))
+        files[Participant(match["id"], match["name"])].append(as_uploaded(member, match["file"]))
     # A team's folder has the team's number, which may also be some participant's.
     teams = {x: found for x in files if (found := _team(x, list(files), context))}
     alone = [x for x in files if x not in teams]

@@ -8,7 +8,15 @@ from pathlib import PurePosixPath
 
 from lssc.course.lms.downloads.archives import Member
 from lssc.course.lms.downloads.times import read_stamp
-from lssc.course.lms.downloads.uploads import Context, Download, Upload, is_notebook, original_name
+from lssc.course.lms.downloads.uploads import (
+    BROWSER_COPY,
+    Context,
+    Download,
+    Upload,
+    is_notebook,
+    may_hold_notebook,
+    original_name,
+)
 from lssc.course.lms.people import Directory, Person, name_key
 from lssc.course.lms.receipts import RESERVED
 
@@ -19,7 +27,6 @@ _EXCHANGE = re.compile(
     r"(?P<student>.+?)\+(?P<assignment>[^+]+)\+(?P<time>(?=[^+]*20\d\d)[^+]*\d\d[:_.-]?\d\d[^+]*"
     r"(?:\+\d\d(?::?\d\d)?(?=\+|$))?)(?:\+.*)?"
 )
-_COPY = re.compile(r" ?\((\d+)\)$")
 
 
 def is_one_student(folder: str, members: Sequence[Member], context: Context) -> bool:
@@ -52,12 +59,12 @@ def sort(members: Sequence[Member], context: Context) -> Download:
         if exchange and exchange["assignment"] != assignment:
             download.unmatched[f"*+{exchange['assignment']}+*"] = "it is for another assignment"
             continue
-        copy = _COPY.search(stem)
+        copy = BROWSER_COPY.search(stem)
         if exchange:
             bare = spelling = exchange["student"]
             found = directory.with_folder(bare)
         else:
-            stem = _COPY.sub("", stem)
+            stem = BROWSER_COPY.sub("", stem)
             bare = titles.sub(" ", stem).strip(" _-.")
             found, spelling = _named_in(stem, bare, directory)
         if not found and not has_roster and _is_work(files[0]):
@@ -96,7 +103,7 @@ def sort(members: Sequence[Member], context: Context) -> Download:
 
 
 def _is_work(member: Member) -> bool:
-    return len(member.parts) > 1 or member.path.casefold().endswith((".ipynb", ".zip"))
+    return len(member.parts) > 1 or may_hold_notebook(member.path)
 
 
 def _inside(files: list[Member], context: Context) -> list[Member]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from lssc.course.errors import CourseError
 from lssc.course.lms.downloads import blackboard, brightspace, canvas, moodle, plain
 from lssc.course.lms.downloads.archives import LEAVES, Member
-from lssc.course.lms.downloads.uploads import Context, Download, is_notebook
+from lssc.course.lms.downloads.uploads import Context, Download, may_hold_notebook
 from lssc.course.lms.people import Directory
 
 _SORTERS = {x.SOURCE: x.sort for x in (blackboard, brightspace, canvas, moodle)}
@@ -65,8 +65,8 @@ def _source(top: str, tops: set[str], directory: Directory) -> str | None:
 def _wrapper(members: Sequence[Member]) -> str | None:
     """Return the one folder that holds all the work, unless an LMS made it for a student."""
     folders = {x.parts[0] for x in members if len(x.parts) > 1}
-    loose = [x.path.casefold() for x in members if len(x.parts) == 1]
-    if len(folders) != 1 or any(is_notebook(x) or x.endswith(".zip") for x in loose):
+    loose = [x.path for x in members if len(x.parts) == 1]
+    if len(folders) != 1 or any(map(may_hold_notebook, loose)):
         return None
     (folder,) = folders
     return None if moodle.NAME.fullmatch(folder) or brightspace.NAME.fullmatch(folder) else folder

@@ -18,12 +18,12 @@ from lssc.course.lms.downloads.uploads import (
     Submission,
     Upload,
     is_notebook,
+    may_hold_notebook,
     original_name,
 )
 from lssc.course.lms.receipts import RESERVED
 
 ARCHIVE_BYTES = 5 * 10**9
-STUDENT_FILES = MOST_FILES
 _ZIP_DEPTH = 2
 _FOLDER_DEPTH = 20
 _NAME_BYTES = 200
@@ -133,8 +133,8 @@ class Unpacker:
         loose, zipped = [], []
         for member in members:
             self._files += 1
-            if self._files > STUDENT_FILES:
-                raise Refused(f"it holds more than {STUDENT_FILES:,} files")
+            if self._files > MOST_FILES:
+                raise Refused(f"it holds more than {MOST_FILES:,} files")
             parts = tuple(map(_portable, member.parts))
             too_long = len(parts) > _FOLDER_DEPTH or len("/".join(parts).encode()) > 700
             if member.fault or too_long:
@@ -159,7 +159,7 @@ class Unpacker:
             return []
         with archive:
             members = zip_members(archive)
-            if not any(x.path.casefold().endswith((".ipynb", ".zip")) for x in members):
+            if not any(may_hold_notebook(x.path) for x in members):
                 return []
             try:
                 inner = self._copies(members, depth)

@@ -14,6 +14,7 @@ Teams = Mapping[str, Sequence[str]]
 # From the eighth time on, Canvas adds a random UUID in place of a number.
 COPY_NUMBER = re.compile(r"(?:-[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|-\d{1,2}| ?\(\d+\))+$")
 """What an LMS, or a browser, adds to a name that it has seen before."""
+BROWSER_COPY = re.compile(r" ?\((\d+)\)$")
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,15 @@ def is_notebook(name: str) -> bool:
     return name.casefold().endswith(".ipynb")
 
 
+def may_hold_notebook(name: str) -> bool:
+    return name.casefold().endswith((".ipynb", ".zip"))
+
+
+def as_uploaded(member: Member, name: str | None) -> Member:
+    """Put the student's name for a file in place of the LMS's. A folder of the LMS's has none."""
+    return replace(member, parts=(*filter(None, [name]), *member.parts[1:]) or ("file",))
+
+
 def original_name(notebook: str, expected: Collection[str]) -> str:
     """Return the case-folded name of a notebook's file, without a copy's number.
 
@@ -120,5 +130,5 @@ def original_name(notebook: str, expected: Collection[str]) -> str:
         if rest != stem and not COPY_NUMBER.sub("", rest):
             return name
     # With several notebooks to hand in, "part-1" and "part-2" are two of them.
-    numbers = COPY_NUMBER if len(expected) == 1 else re.compile(r" ?\(\d+\)$")
+    numbers = COPY_NUMBER if len(expected) == 1 else BROWSER_COPY
     return numbers.sub("", stem) + ".ipynb"
