@@ -11,7 +11,7 @@ from pathlib import Path
 from lssc.course.errors import CourseError
 from lssc.course.lms import roster_columns
 from lssc.course.lms.people import KINDS, Person
-from lssc.course.lms.roster_columns import BLANKS, SUMMARIES, Meanings, has_ids, plain
+from lssc.course.lms.roster_columns import BLANKS, SUMMARIES, Meanings, has_ids, text_key
 from lssc.course.lms.tables import Row, Table, read_table
 
 CANVAS, MOODLE, BLACKBOARD, BRIGHTSPACE, PLAIN = (
@@ -55,7 +55,7 @@ class ClassList:
 
     def teams(self) -> dict[str, list[str]]:
         """Return the participant numbers in each team, if this is a worksheet of teams."""
-        headers = map(plain, self.table.header.texts if self.kind == MOODLE else ())
+        headers = map(text_key, self.table.header.texts if self.kind == MOODLE else ())
         teams: dict[str, list[str]] = defaultdict(list)
         for column in (i for i, x in enumerate(headers) if x in _TEAM_HEADERS):
             for row, person in self.people.items():
@@ -64,8 +64,8 @@ class ClassList:
 
     def teams_among(self, people: Iterable[Person]) -> set[Person]:
         """Return the teams that were collected as students, before any roster told them apart."""
-        names = set(map(plain, self.teams())) - {""}
-        return {x for x in people if not x.listed and plain(x.name) in names}
+        names = set(map(text_key, self.teams())) - {""}
+        return {x for x in people if not x.listed and text_key(x.name) in names}
 
     def _holds(self, column: int) -> bool:
         return any(row[column] for row in self.people)
@@ -123,7 +123,7 @@ def is_points_row(row: Row) -> bool:
 
 
 def _recognise(table: Table, choices: Mapping[str, str]) -> tuple[str, Table, Meanings]:
-    headers = [plain(text) for text in table.header.texts]
+    headers = [text_key(text) for text in table.header.texts]
     meanings = roster_columns.by_header(table.header.texts)
     if "id" in headers and (
         {"sisloginid", "sisuserid"} & set(headers)
@@ -170,7 +170,7 @@ def _is_no_student(row: Row, meanings: Meanings) -> bool:
 
 
 def _is_summary(person: Person) -> bool:
-    words = {plain(text) for text in (person.name, *(value for _, value in person.ids))}
+    words = {text_key(text) for text in (person.name, *(value for _, value in person.ids))}
     return words <= SUMMARIES
 
 

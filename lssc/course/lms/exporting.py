@@ -205,7 +205,7 @@ def _match_rows(
         found[row] = own or [x for x in scores.directory.like(given) if x not in teams]
         for person in found[row]:
             claims[person].add(tuple(given.ids))
-    homeless = any(
+    some_lack_a_row = any(
         x not in claims for x, score in scores.by_person.items() if score.status != ABSENT
     )
     rows = {}
@@ -219,7 +219,7 @@ def _match_rows(
             rows[row] = Score(name, ATTENTION, cause)
         elif people:
             rows[row] = scores.by_person[(working or people)[0]]
-        elif homeless:
+        elif some_lack_a_row:
             cause = "the course has none of its ids, and some work has no row: enter it by hand"
             rows[row] = Score(name, ATTENTION, cause)
         else:
@@ -234,8 +234,8 @@ def _replace(course: Course, assignment: str, content: bytes, result: Export) ->
             before = path.read_bytes()
             if before == content:
                 return
-            shelf = course.root / SUPERSEDED / assignment
-            copies = (shelf / f"{path.stem}-{number}{path.suffix}" for number in count(1))
+            folder = course.root / SUPERSEDED / assignment
+            copies = (folder / f"{path.stem}-{number}{path.suffix}" for number in count(1))
             result.superseded = next(copy for copy in copies if not copy.exists())
             write_whole(result.superseded, before)
             shutil.copymode(path, result.superseded)

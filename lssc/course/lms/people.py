@@ -108,8 +108,8 @@ def names_agree(one: str, other: str) -> bool:
     """Tell whether two names may be one person's: one is missing, or they share a word."""
     # Letters outside ASCII are passed over where possible, since encodings garble them.
     words = [set(name_key(name).split()) for name in (one, other)]
-    bones = [{x.encode("ascii", "ignore") for x in name} - {b""} for name in words]
-    return not all(words) or bool(words[0] & words[1] or bones[0] & bones[1])
+    in_ascii = [{x.encode("ascii", "ignore") for x in name} - {b""} for name in words]
+    return not all(words) or bool(words[0] & words[1] or in_ascii[0] & in_ascii[1])
 
 
 def folder_name(wanted: str, taken: set[str]) -> str:

@@ -16,7 +16,7 @@ BLANKS |= {"#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!"}
 SUMMARIES = {"", "total", "totals", "sum", "average", "mean", "median", "count"}
 CHOICES = ("id", "login", "number", "email", "name", "first", "last")
 
-# Headers as `plain` leaves them.
+# Headers as `text_key` leaves them.
 _HEADERS = {
     "login": "login loginid sisloginid username user userid netid uid unikey benutzername "
     "anmeldename nomdutilisateur nombredeusuario usuario gebruikersnaam",
@@ -54,8 +54,9 @@ _EMAIL = re.compile(r"[^\s@]+@[^\s@]+\.[^\s@]+")
 _ID = re.compile(r"(?![A-Z][a-z]{2})[A-Za-z][A-Za-z._-]*\d[\w.-]*|[#']?\d{3,}[A-Za-z]*")
 
 
-def plain(header: str) -> str:
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", header).casefold()))
+def text_key(text: str) -> str:
+    """Return what stays of a header or a cell whatever its case, accents and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
 def has_ids(meanings: Meanings) -> bool:
@@ -77,27 +78,27 @@ def read_choices(options: Sequence[str]) -> dict[str, str]:
             raise CourseError(
                 f'--roster-column "{option}": before the "=" put one of {", ".join(CHOICES)}.'
             )
-        choices[(column if equals else option).strip()] = plain(meaning) if equals else "id"
+        choices[(column if equals else option).strip()] = text_key(meaning) if equals else "id"
     return choices
 
 
 def rate_header(choices: Mapping[str, str], texts: Sequence[str]) -> int:
     """Return how much a row looks like a roster's header."""
-    named = {plain(column) for column in choices if not column.isdecimal()}
+    named = {text_key(column) for column in choices if not column.isdecimal()}
     found = _own_meanings(texts) | by_header(texts)
     # One word such as "Student" may be somebody's name.
     rating = len(found) if has_ids(found) or len(found) > 1 else 0
-    return rating + 10 * sum(plain(text) in named for text in texts)
+    return rating + 10 * sum(text_key(text) in named for text in texts)
 
 
 def by_header(texts: Sequence[str]) -> Meanings:
-    return {i: _MEANING[x] for i, x in enumerate(map(plain, texts)) if x in _MEANING}
+    return {i: _MEANING[x] for i, x in enumerate(map(text_key, texts)) if x in _MEANING}
 
 
 def of_plain_file(table: Table, choices: Mapping[str, str]) -> tuple[Table, Meanings]:
     """Return the meanings in a file that no LMS wrote, and the table, which may have no header."""
     meanings = by_header(table.header.texts)
-    headers = [plain(text) for text in table.header.texts]
+    headers = [text_key(text) for text in table.header.texts]
     for column, own in _own_meanings(table.header.texts).items():
         if own not in KINDS or _tell_apart(table.rows, column, own):
             meanings[column] = own
@@ -123,7 +124,7 @@ def as_chosen(table: Table, meanings: Meanings, choices: Mapping[str, str]) -> M
     headers, chosen = table.header.texts, {}
     for column, meaning in choices.items():
         found = [i for i, x in enumerate(headers) if x.casefold() == column.casefold()]
-        found = found or [i for i, x in enumerate(headers) if plain(x) == plain(column) != ""]
+        found = found or [i for i, x in enumerate(headers) if text_key(x) == text_key(column) != ""]
         found = found or [i for i in range(len(headers)) if str(i + 1) == column]
         if len(found) != 1:
             listed = ", ".join(f'{i} "{x}"' for i, x in enumerate(headers[:30], 1))
@@ -141,11 +142,13 @@ def _own_meanings(texts: Sequence[str]) -> Meanings:
     """Read an institution's own headers, unless the row is a student's, whose name ends in "id"."""
     if any(re.fullmatch(r"\S+@\S+|[A-Za-z#']{0,3}\d{3,}", text) for text in texts):
         return {}
-    headers = {i: plain(text.replace("#", "no")) for i, text in enumerate(texts) if len(text) < 80}
+    headers = {
+        i: text_key(text.replace("#", "no")) for i, text in enumerate(texts) if len(text) < 80
+    }
     return {
         column: meaning
         for column, header in headers.items()
-        if plain(texts[column]) not in _MEANING or header == "studentno"
+        if text_key(texts[column]) not in _MEANING or header == "studentno"
         if not _ANOTHERS.search(header) and not re.fullmatch("[A-Z][a-z]+id", texts[column])
         for meaning, pattern in _OWN_HEADERS.items()
         if re.fullmatch(pattern, header)
@@ -153,7 +156,7 @@ def _own_meanings(texts: Sequence[str]) -> Meanings:
 
 
 def _not_summaries(rows: Sequence[Row]) -> list[Row]:
-    return [x for x in rows if plain(next(filter(None, x.texts))) not in SUMMARIES]
+    return [x for x in rows if text_key(next(filter(None, x.texts))) not in SUMMARIES]
 
 
 def _values(rows: Sequence[Row], column: int) -> list[str]:

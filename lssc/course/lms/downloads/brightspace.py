@@ -31,7 +31,7 @@ def sort(members: Sequence[Member], context: Context) -> Download:
         files[match["id"]][match["label"]].append(as_uploaded(member, match["file"]))
         names[match["id"]], matches[match["label"]] = match["name"], match
     senders = [Participant(*x) for x in names.items()]
-    owners = identify(senders, context.directory, download, numbers_last=True)
+    owners = identify(senders, context.directory, download, same_numbers=True)
     for sender in senders:
         uploads = [
             Upload(label, tuple(own), (int(matches[label]["copy"] or 0),), stamp=stamp)

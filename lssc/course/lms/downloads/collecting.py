@@ -211,30 +211,30 @@ def _install(
 ) -> None:
     place = course.submitted(assignment, student)
     if place.exists():
-        shelves = (course.root / SUPERSEDED / assignment / f"{student}-{n}" for n in count(1))
-        shelf = next(x for x in shelves if not (x / "submitted").exists())
+        targets = (course.root / SUPERSEDED / assignment / f"{student}-{n}" for n in count(1))
+        target = next(x for x in targets if not (x / "submitted").exists())
         # Its grading goes first, so that the new files never pass for graded.
-        _set_aside(course.autograded(assignment, student), shelf / "autograded")
+        _set_aside(course.autograded(assignment, student), target / "autograded")
         outdate_record(course, assignment, student)
-        _set_aside(place, shelf / "submitted")
-        result.replaced[student] = shelf / "submitted"
+        _set_aside(place, target / "submitted")
+        result.replaced[student] = target / "submitted"
     else:
         result.new.append(student)
     place.parent.mkdir(parents=True, exist_ok=True)
     staged.rename(place)
 
 
-def _set_aside(path: Path, shelf: Path) -> None:
+def _set_aside(path: Path, target: Path) -> None:
     if not path.exists():
         return
-    shelf.parent.mkdir(parents=True, exist_ok=True)
-    names = (shelf.with_stem(f"{shelf.stem}-{n}") if n > 1 else shelf for n in count(1))
-    shelf = next(name for name in names if not name.exists())
+    target.parent.mkdir(parents=True, exist_ok=True)
+    names = (target.with_stem(f"{target.stem}-{n}") if n > 1 else target for n in count(1))
+    target = next(name for name in names if not name.exists())
     try:
-        path.rename(shelf)
+        path.rename(target)
     except OSError as error:
         if error.errno != errno.EXDEV:
             raise
         # To another disk a move is a copy, so the original leaves its name in one step first.
         hidden = (path.with_name(f".{path.name}.superseded-{n}") for n in count(1))
-        shutil.move(path.rename(next(name for name in hidden if not name.exists())), shelf)
+        shutil.move(path.rename(next(name for name in hidden if not name.exists())), target)

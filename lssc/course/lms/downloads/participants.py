@@ -21,11 +21,11 @@ def identify(
     download: Download,
     *,
     is_blind: bool = False,
-    numbers_last: bool = False,
+    same_numbers: bool = False,
 ) -> dict[Participant, Person]:
     """Return who each sender is, where that is certain. A name counts if nobody else has it.
 
-    With `numbers_last`, a student has the same number in every assignment.
+    With `same_numbers`, a student has the same number in every assignment.
     """
     has_roster, owners, by_name = directory.has_roster, {}, []
     namesakes = Counter(name_key(x.name) for x in senders)
@@ -36,13 +36,13 @@ def identify(
         found = [
             x
             for x in directory.with_id("participant", number)
-            if blind or numbers_last or (x.name and names_agree(x.name, name))
+            if blind or same_numbers or (x.name and names_agree(x.name, name))
         ]
         if not found and not blind and namesakes[name_key(name)] == 1:
             found = [
                 x
                 for x in directory.with_name(name) or _with_id_and_name(name, directory)
-                if x not in numbered and not (numbers_last and x.of_kind("participant"))
+                if x not in numbered and not (same_numbers and x.of_kind("participant"))
             ]
             by_name += [sender] * (len(found) == 1 and found[0].listed)
         if len(found) != 1 and not has_roster:

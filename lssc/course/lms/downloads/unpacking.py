@@ -89,7 +89,7 @@ class Unpacker:
 
     def _unreplaced(self, upload: Upload, latest: dict[str, str]) -> Iterator[_File]:
         """Yield an upload's files, but for the notebooks that `latest` has from a later one."""
-        for file in _hoisted(self._copies(upload.members, _ZIP_DEPTH)):
+        for file in _notebooks_at_top(self._copies(upload.members, _ZIP_DEPTH)):
             if len(file.parts) == 1 and is_notebook(file.parts[0]):
                 name = original_name(upload.stands_for or file.parts[0], self.notebooks)
                 if latest.setdefault(name, upload.label) != upload.label:
@@ -166,7 +166,7 @@ class Unpacker:
             except _Damaged as error:
                 self.notes.append(f"{file.parts[-1]} is left unopened: {error}")
                 return []
-        return _hoisted(inner) if any(is_notebook(x.parts[-1]) for x in inner) else []
+        return _notebooks_at_top(inner) if any(is_notebook(x.parts[-1]) for x in inner) else []
 
     def _copy(self, member: Member, parts: tuple[str, ...]) -> _File:
         copy, digest = self.scratch / str(self._files), hashlib.sha256()
@@ -207,7 +207,7 @@ def _portable(name: str) -> str:
     return f"_{name}" if _DEVICE.fullmatch(name) else name
 
 
-def _hoisted(files: list[_File]) -> list[_File]:
+def _notebooks_at_top(files: list[_File]) -> list[_File]:
     """Bring the folder that holds the notebooks to the top, where nbgrader looks."""
     folders = {x.parts[:-1] for x in files if is_notebook(x.parts[-1])}
     highest = [x for x in folders if len(x) == min(map(len, folders))]
