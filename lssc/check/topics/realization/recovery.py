@@ -2,9 +2,7 @@
 
 from typing import Any
 
-from sympy import (
-    Expr,
-)
+from sympy import Expr
 
 from lssc.check.comparing.precision import DIGITS
 from lssc.check.reading.answers import check
@@ -61,6 +59,7 @@ def transfer_function(
 
     Examples
     --------
+    >>> from lssc import StateSpace
     >>> plant = StateSpace([[0, 1], [-2, -3]], [0, 1], [1, 1])
     >>> transfer_function("(s + 1)/(s^2 + 3s + 2)", plant)
     Right.

@@ -2,9 +2,7 @@
 
 from typing import Any
 
-from sympy import (
-    Expr,
-)
+from sympy import Expr
 
 from lssc.algebra.text.symbols import z
 from lssc.check.comparing.fraction_match import is_simple
