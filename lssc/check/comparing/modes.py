@@ -159,7 +159,7 @@ def _derivative(modes: Modes, order: int) -> Bounded:
     )
 
 
-def _with_known_delays(formula: Expr, variable: Symbol, constants: Constants) -> Expr:
+def _ready(formula: Expr, variable: Symbol, constants: Constants) -> Expr:
     """Give the delays their values, and refuse more switching than can be sorted out quickly."""
     if variable == k and (zeros := {x for x in formula.atoms(Pow) if x.base == 0}):
         formula = formula.xreplace({x: KroneckerDelta(x.exp, 0) for x in zeros})
@@ -194,9 +194,7 @@ class Signal:
         self.steps: list[tuple[Bounded, Modes]] = []
         self.impulses: list[tuple[Bounded, int, Bounded]] = []
         origin = Constants(start, constants.point)(start)
-        for gate, smooth in split_gates(
-            _with_known_delays(formula, variable, constants), variable
-        ).items():
+        for gate, smooth in split_gates(_ready(formula, variable, constants), variable).items():
             wait = -ONE if gate.at is S.NegativeInfinity else constants(gate.at) - origin
             if wait.double.real < 0 and gate.order is not None:
                 continue
