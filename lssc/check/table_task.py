@@ -9,13 +9,12 @@ from sympy import Expr, ImmutableMatrix, Pow, S, Symbol
 from lssc.algebra.text.symbols import k, symbols_of, z
 from lssc.check.comparing.error_bounds import largest
 from lssc.check.comparing.formulas import Entry, entry_for
-from lssc.check.comparing.mode_match import Fault
 from lssc.check.comparing.precision import NEARLY, Point, leeway, points, read_digits, with_leeway
 from lssc.check.reading.answers import read_cells, rejected, unreadable_pieces
 from lssc.check.reading.typesetting import Shown
 from lssc.check.slips import Slips
 from lssc.check.task import CLOSE, Completion, Task
-from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
+from lssc.check.verdict import MOST_PARTIAL, RIGHT, Fault, Verdict, wrong
 from lssc.theory.transforms.piecewise import SWITCHES
 
 _MOST_NAMED = 4
@@ -47,10 +46,9 @@ class Table(Task):
         The property that a wrong answer lacks.
     letter
         The problem's own name for the variable.
+    infinite
+        Whether infinity is a meaningful answer.
     """
-
-    infinite = False
-    """Whether infinity is a meaningful answer."""
 
     def __init__(
         self,
@@ -64,10 +62,11 @@ class Table(Task):
         problem: Any = None,
         start: Expr = S.Zero,
         letter: str = "",
+        infinite: bool = False,
     ) -> None:
         self.truth, self.digits, self.variable = as_matrix(truth), read_digits(digits), variable
         self.advice, self.problem, self.start, self.letter = advice, problem, start, letter
-        self.slips = slips or self.slips
+        self.slips, self.infinite = slips or self.slips, infinite
         self.shape, self.known = self.truth.shape, set(known)
         self.known = self.parameters()
         self.points = points(self.known, whole=self._delays())

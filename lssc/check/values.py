@@ -9,7 +9,7 @@ from lssc.algebra.text.symbols import by_name, k, s, symbols_of, t, z
 from lssc.check.comparing.precision import DIGITS
 from lssc.check.reading.answers import check, is_infinite
 from lssc.check.table_task import Table
-from lssc.check.topics.realization.recovery import Transform
+from lssc.check.transform_task import Transform
 from lssc.check.verdict import Verdict
 from lssc.errors import LsscError, LsscValueError
 from lssc.models.importing import imported
@@ -38,10 +38,6 @@ def _variable(rows: list[list[Any]]) -> Symbol | None:
     return None
 
 
-class _Value(Table):
-    infinite = True
-
-
 def task_for(truth: Any, digits: int = DIGITS) -> Table:
     if isinstance(model := imported(truth) or truth, TransferFunction):
         return Transform(model.matrix, digits, frequency_variable(model.dt))
@@ -54,11 +50,13 @@ def task_for(truth: Any, digits: int = DIGITS) -> Table:
     if variable == k and len(symbols_of(matrix.flat())) > 1 and not matrix.has(*SWITCHES):
         variable = None
     try:
-        return (Transform if variable in (s, z) else _Value)(matrix, digits, variable)
+        if variable in (s, z):
+            return Transform(matrix, digits, variable)
+        return Table(matrix, digits, variable, infinite=True)
     except LsscError:
         if variable is None:
             raise
-        return _Value(matrix, digits)
+        return Table(matrix, digits, infinite=True)
 
 
 @check

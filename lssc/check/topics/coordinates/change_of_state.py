@@ -10,6 +10,7 @@ from sympy import Expr, ImmutableMatrix, S
 from lssc.algebra import linear
 from lssc.algebra.exact_input import Reader
 from lssc.algebra.field_choice import arrays_of
+from lssc.check.common_slips import changed
 from lssc.check.comparing.equivalence import Target
 from lssc.check.comparing.precision import DIGITS, at_point, leeway, read_digits
 from lssc.check.comparing.subspaces import doubles, figures_meant, is_independent, misfit
@@ -17,8 +18,7 @@ from lssc.check.model_task import ModelTask
 from lssc.check.reading.answers import check
 from lssc.check.slips import Slips
 from lssc.check.table_task import Table
-from lssc.check.topics.realization.recovery import parameters
-from lssc.check.topics.realization.recovery_slips import changed
+from lssc.check.task import parameters
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.models.state_space import StateSpace, exact
 from lssc.theory.coordinates import change_of_state
@@ -156,7 +156,7 @@ def _transpose_given(P: ImmutableMatrix) -> Iterator[ImmutableMatrix]:
         yield P.T
 
 
-class _Link(Table):
+class _Similarity(Table):
     def __init__(self, first: Any, second: Any, digits: int) -> None:
         first, second = as_system_or_matrix(first), as_system_or_matrix(second)
         P, known = (
@@ -189,9 +189,9 @@ class _Link(Table):
             return verdict if verdict.score > 0.5 or verdict.slip else replace(verdict, score=0.0)
         if not (hint := self._fault(given)):
             return RIGHT
-        for slip, turn in zip(LINK.all, (np.linalg.pinv, np.transpose), strict=True):
+        for slip, turn in (("p-for-inverse", np.linalg.pinv), ("transposed", np.transpose)):
             if any(x != S.Zero for x in given) and not self._fault(given, turn):
-                return wrong(slip.hint, slip=slip.name)
+                return LINK.verdict(slip)
         return wrong(hint)
 
 
@@ -204,4 +204,4 @@ def similarity(answer: Any, first: Any, second: Any, *, digits: int = DIGITS) ->
     >>> similarity([[2, 1], [-2, -2]], [[0, 1], [-2, -3]], [[-1, 0], [0, -2]])
     Right.
     """
-    return _Link(first, second, digits).mark(answer)
+    return _Similarity(first, second, digits).mark(answer)

@@ -10,7 +10,7 @@ from sympy import Expr, ImmutableMatrix, Matrix, Symbol
 from lssc.algebra.exact_input import nested
 from lssc.algebra.field import Array
 from lssc.algebra.text.answers import plain_answer
-from lssc.check.comparing.borderline import settled
+from lssc.check.comparing.borderline import decided
 from lssc.check.comparing.precision import DIGITS, Point, points, read_digits
 from lssc.check.comparing.subspaces import doubles, figures_meant, is_independent, misfit
 from lssc.check.reading.answers import check, read_cells, rejected
@@ -18,8 +18,7 @@ from lssc.check.reading.size_limits import MOST_STATES, require_small
 from lssc.check.reading.typesetting import Shown
 from lssc.check.slips import Slips
 from lssc.check.table_task import sized
-from lssc.check.task import Task
-from lssc.check.topics.realization.recovery import parameters
+from lssc.check.task import Task, parameters
 from lssc.check.topics.structure.poles_and_zeros import read_roots, root_entries
 from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
 from lssc.errors import LsscValueError, TooLargeError
@@ -45,7 +44,7 @@ class Spectral(Task):
         self.system, self.digits = as_system_or_matrix(system), read_digits(digits)
         if not self.system.order:
             raise LsscValueError("The model has no states, so it has no eigenvalues.")
-        self.spaces: list[Eigenspace] = settled(eigenstructure.eigenvectors, self.system, tol)
+        self.spaces: list[Eigenspace] = decided(eigenstructure.eigenvectors, self.system, tol)
         self.known: set[Symbol] = parameters(self.system)
         self.points, self.problem = points(self.known), self
 
@@ -118,12 +117,12 @@ class _Vectors(Spectral):
         return [Shown("", given[1])]
 
     def _found(
-        self, values: list[Expr] | None, rows: Rows, point: Point, left: bool = False
+        self, values: list[Expr] | None, rows: Rows, point: Point, left: bool
     ) -> tuple[int, list[int]]:
         """Return how many independent eigenvectors there are, and the columns that are none."""
         given, digits = doubles(rows, point), figures_meant(rows, self.digits)
         bases = [doubles((x.left.T if left else x.right).tolist(), point) for x in self.spaces]
-        homes: dict[int, tuple[float, int]] = {}
+        matches: dict[int, tuple[float, int]] = {}
         for j, column in enumerate(given.T):
             fits = [
                 (misfit(column, basis, digits), i)
@@ -131,16 +130,18 @@ class _Vectors(Spectral):
                 if values is None or self.is_value(values[j], self.spaces[i], point)
             ]
             if column.any() and fits and min(fits)[0] <= 1:
-                homes[j] = min(fits)
+                matches[j] = min(fits)
         count = 0
         for i, basis in enumerate(bases):
-            own = [j for j, (_, home) in homes.items() if home == i]
-            fit = max((homes[j][0] for j in own), default=0.0)
+            own = [j for j, (_, place) in matches.items() if place == i]
+            fit = max((matches[j][0] for j in own), default=0.0)
             count += _rank(given[:, own], basis.shape[1], digits, fit)
-        return count, [j for j in range(given.shape[1]) if j not in homes]
+        return count, [j for j in range(given.shape[1]) if j not in matches]
 
-    def _least(self, values: list[Expr] | None, rows: Rows, **how: bool) -> tuple[int, list[int]]:
-        found = [self._found(values, rows, point, **how) for point in self.points]
+    def _least(
+        self, values: list[Expr] | None, rows: Rows, left: bool = False
+    ) -> tuple[int, list[int]]:
+        found = [self._found(values, rows, point, left) for point in self.points]
         return min(found, key=lambda x: x[0] - len(x[1]))
 
     def judge(self, given: tuple[list[Expr] | None, Rows]) -> Verdict:
@@ -154,12 +155,10 @@ class _Vectors(Spectral):
         score = min(count / max(needed, count + len(strays)), MOST_PARTIAL)
         score *= 1 if values is None or self._least(values, rows)[0] == count else _VALUES_WRONG
         turned = [list(column) for column in zip(*rows, strict=True)]
-        for slip, found in zip(SLIPS.all, ((turned, False), (rows, True)), strict=True):
-            if len(found[0]) == len(rows) and self._least(None, found[0], left=found[1]) == (
-                needed,
-                [],
-            ):
-                return wrong(slip.hint, score=score, slip=slip.name)
+        if len(turned) == len(rows) and self._least(None, turned) == (needed, []):
+            return SLIPS.verdict("transposed", score)
+        if self._least(None, rows, left=True) == (needed, []):
+            return SLIPS.verdict("left-eigenvectors", score)
         if strays:
             verdict = wrong(
                 f"Column {strays[0] + 1} is no eigenvector: it must not be zero, and A times it "

@@ -8,8 +8,15 @@ import numpy as np
 from sympy import ImmutableMatrix, Matrix
 
 from lssc.algebra.field import Array
-from lssc.check.comparing.named_forms import ONES, cleaned, has_ones, linked_sections, read_ones
-from lssc.check.comparing.precision import DIGITS, Point, close, without_dust
+from lssc.check.comparing.named_forms import (
+    ONES,
+    cleaned,
+    has_ones,
+    is_ones_and_zeros,
+    linked_sections,
+    read_ones,
+)
+from lssc.check.comparing.precision import DIGITS, Point, close, without_noise
 from lssc.check.comparing.subspaces import doubles, figures_meant, is_independent, misfit
 from lssc.check.reading.answers import check, read_cells, rejected, unreadable_pieces
 from lssc.check.reading.size_limits import require_small
@@ -142,7 +149,7 @@ class _Jordan(Spectral):
                 return _VALUES if () in found else _PATTERN
             for a, b in pairwise(path):
                 link = J[np.ix_(b, a)]
-                ones &= np.allclose(link, np.abs(link) > 0.5, rtol=0, atol=1e-9)
+                ones &= is_ones_and_zeros(link)
                 left, right = (np.linalg.eig(J[np.ix_(x, x)]) for x in (b, a))
                 modal = np.linalg.solve(left[1], link @ right[1])
                 alike = np.isclose(left[0][:, None], right[0])
@@ -201,7 +208,7 @@ class _Jordan(Spectral):
         J = cleaned(doubles(rows, point))
         diagonal, chains = np.array_equal(J, np.diag(J.diagonal())), self._chains(rows, J, point)
         if chains is _BLOCKS and diagonal:
-            return wrong(SLIPS.all[0].hint, score=_BLOCKS.score, slip=SLIPS.all[0].name)
+            return SLIPS.verdict("jordan-link-missing", _BLOCKS.score)
         if isinstance(chains, Verdict) or basis is None:
             return chains if isinstance(chains, Verdict) else RIGHT
         P, digits = doubles(basis, point), figures_meant(basis, self.digits)
@@ -210,13 +217,13 @@ class _Jordan(Spectral):
         back = np.linalg.pinv(P)
         back[np.abs(back) < 10.0 ** (1 - digits) * np.abs(back).max(axis=0)] = 0
         if self._is_basis(back, max(digits - 1, 2), J, chains, point):
-            return wrong(SLIPS.all[1].hint, score=_BASIS.score, slip=SLIPS.all[1].name)
+            return SLIPS.verdict("p-for-inverse", _BASIS.score)
         return _BASIS
 
     def judge(self, given: tuple[Rows, Rows | None, StateSpace | None]) -> Verdict:
         J, P, model = given
         verdict = min((self._judged(J, P, point) for point in self.points), key=lambda v: v.score)
-        if not verdict and (cleared := without_dust(ImmutableMatrix(J)).tolist()) != J:
+        if not verdict and (cleared := without_noise(ImmutableMatrix(J)).tolist()) != J:
             verdict = self.judge((cleared, P, model)) or verdict
         # SymPy returns the two the other way round.
         if not verdict and P and all(self._judged(P, J, point) for point in self.points):

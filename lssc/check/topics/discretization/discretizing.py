@@ -10,6 +10,7 @@ import numpy as np
 from sympy import Expr, ImmutableMatrix, exp, eye
 
 from lssc.algebra.exact_input import Reader
+from lssc.check.common_slips import changed
 from lssc.check.comparing.equivalence import Target, numbers_of, same_entries
 from lssc.check.comparing.hidden_modes import is_rounded_copy
 from lssc.check.comparing.named_forms import is_triangular
@@ -33,7 +34,7 @@ from lssc.check.values import value
 from lssc.check.verdict import RIGHT, Verdict, wrong
 from lssc.errors import LsscError
 from lssc.models.importing import imported
-from lssc.models.state_space import StateSpace, exact, from_tables
+from lssc.models.state_space import StateSpace, exact
 from lssc.models.transfer import TransferFunction
 from lssc.theory.coordinates.change_of_state import similarity
 from lssc.theory.discretization.dead_time import read_delayed
@@ -63,10 +64,6 @@ class Sampling:
     def period(self) -> Expr:
         return Reader().number(self.T, "T")
 
-    def changed(self, **matrices: ImmutableMatrix) -> StateSpace:
-        tables = {**dict(zip("ABCD", exact(self.truth), strict=True)), **matrices}
-        return from_tables(map(ImmutableMatrix, tables.values()), self.truth.dt, self.truth.decimal)
-
 
 SLIPS: Slips[Sampling] = Slips()
 
@@ -79,7 +76,7 @@ SLIPS: Slips[Sampling] = Slips()
 def _euler_for_zoh(p: Sampling) -> Wrong:
     if p.method == "zoh":
         yield p.by("euler")
-        yield p.changed(A=exact(p.by("euler"))[0])
+        yield changed(p.truth, A=exact(p.by("euler"))[0])
 
 
 @SLIPS.add("other-method", "Ad is the one that another method gives: check which was asked for.")
@@ -99,12 +96,12 @@ def _input_not_integrated(p: Sampling) -> Wrong:
     if p.method == "zoh":
         B, Ad = exact(p.system)[1], exact(p.truth)[0]
         for Bd in (p.period * B, Ad * B, p.period * Ad * B):
-            yield p.changed(B=Bd)
+            yield changed(p.truth, B=Bd)
 
 
 @SLIPS.add("input-matrix-unchanged", "B has been carried over as Bd. Sampling changes B too.")
 def _input_matrix_unchanged(p: Sampling) -> Wrong:
-    yield p.changed(B=exact(p.system)[1])
+    yield changed(p.truth, B=exact(p.system)[1])
 
 
 @SLIPS.add(
@@ -114,7 +111,7 @@ def _input_matrix_unchanged(p: Sampling) -> Wrong:
 )
 def _entrywise_exponential(p: Sampling) -> Wrong:
     if p.method == "zoh" and p.system.order > 1:
-        yield p.changed(A=(exact(p.system)[0] * p.period).applyfunc(exp))
+        yield changed(p.truth, A=(exact(p.system)[0] * p.period).applyfunc(exp))
 
 
 @SLIPS.add(
@@ -122,7 +119,7 @@ def _entrywise_exponential(p: Sampling) -> Wrong:
     "Ad holds only the change over one step. The next state is the present state plus that change.",
 )
 def _identity_forgotten(p: Sampling) -> Wrong:
-    yield p.changed(A=exact(p.truth)[0] - eye(p.system.order))
+    yield changed(p.truth, A=exact(p.truth)[0] - eye(p.system.order))
 
 
 @SLIPS.add("period-forgotten", "Ad is the one for a period of 1: T has been left out.")
@@ -154,7 +151,7 @@ def _keeps_the_basis(answer: StateSpace, target: Target, same: list[bool]) -> bo
         return same[2] or (same[1] and target.minimal.order == target.system.order)
     if not (same[1] and same[2]):
         return False
-    mine, wanted = (numbers_of(x, target.points[0])[0] for x in (answer, target.system))
+    mine, wanted = (target.numbers(x)[0] for x in (answer, target.system))
     return bool(abs(mine - wanted).max() < _SAME_BASIS * abs(wanted).max())
 
 
@@ -193,8 +190,10 @@ class _Discretization(ModelTask):
         if not any(places):
             return RIGHT
         same = [not x for x in places]
-        if self.same_state or leeway(self.digits):
-            return wrong() if leeway(self.digits) else self._diagnosis(given, places)
+        if leeway(self.digits):
+            return wrong()
+        if self.same_state:
+            return self._diagnosis(given, places)
         met = not _keeps_the_basis(given, target, same) and _is_equivalent(given, target, same)
         if not met and not isinstance(self.model, StateSpace):
             met = target.is_met_by(given)
@@ -204,7 +203,7 @@ class _Discretization(ModelTask):
 
     def _diagnosis(self, answer: StateSpace, places: list[list[int]]) -> Verdict:
         target, same = self.target, [not x for x in places]
-        model = numbers_of(answer, target.points[0])
+        model = target.numbers(answer)
         is_like = target.likeness(model)
         if self.same_state or any(same[:2]) or (same[2] and answer.order == target.system.order):
             score = sum(w for w, right in zip(_WEIGHTS, same, strict=True) if right) * any(same[:2])
@@ -224,7 +223,7 @@ class _Discretization(ModelTask):
             if not same[0] and same_matrix(exact(answer)[0], A, target.digits):
                 return True
             in_another_basis = not same[0] and not self.same_state
-            return in_another_basis and is_like(numbers_of(slipped, target.points[0]))
+            return in_another_basis and is_like(target.numbers(slipped))
 
         if (slip := SLIPS.find(self.problem, explains)) is None:
             return verdict

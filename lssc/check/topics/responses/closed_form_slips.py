@@ -1,21 +1,23 @@
 """The usual mistakes in a transition matrix, a response and a solution."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from sympy import Add, Expr, Heaviside, ImmutableMatrix, KroneckerDelta, Mul, S, Symbol, exp
+from sympy import Expr, Heaviside, ImmutableMatrix, KroneckerDelta, S, Symbol, exp
 
 from lssc.algebra.exact_input import Reader
 from lssc.algebra.text.symbols import k, t
-from lssc.check.slips import Slips
-from lssc.check.topics.realization.recovery_slips import (
+from lssc.check.common_slips import (
     FEEDTHROUGH,
+    LOST_POWER,
     POLE_SIGNS,
     changed,
     without_feedthrough,
+    without_powers,
 )
+from lssc.check.slips import Slips
 from lssc.models.state_space import StateSpace, exact
 from lssc.models.time_base import time_variable
 from lssc.theory.coordinates.eigenstructure import jordan
@@ -28,28 +30,13 @@ from lssc.theory.transforms.piecewise import SWITCHES
 
 Wrong = Iterator[Any]
 
-LOST_POWER = "A repeated pole gives more than its exponential: a term has lost its factor t, or k."
 _MISSING_Z = "The free motion is one step late: the transform of Aᵏ is z times the resolvent."
 _STATE_FORGOTTEN = "This is the response from rest: the initial values add a part of their own."
 _INPUT_FORGOTTEN = "This is the free motion alone: the input adds a part of its own."
 
 
-def without_powers(formulas: Iterable[Expr], time: Symbol) -> Iterator[list[Expr]]:
-    """Yield the formulas without each term t·e^(λt), and then without only its factor t."""
-
-    def split(term: Expr) -> tuple[bool, Expr]:
-        factors = Mul.make_args(term)
-        rest = [x for x in factors if x.as_base_exp()[0] != time]
-        return len(rest) < len(factors) and any(x.has(time) for x in rest), Mul(*rest)
-
-    terms = [[(term, *split(term)) for term in Add.make_args(f)] for f in formulas]
-    if any(found for row in terms for _, found, _ in row):
-        for keep in (0, 1):
-            yield [Add(*(keep * rest if found else x for x, found, rest in row)) for row in terms]
-
-
 @dataclass
-class Moving:
+class Transition:
     system: StateSpace
     at: Any
 
@@ -67,7 +54,7 @@ class Moving:
         return matrix.xreplace({self.time: Reader().number(self.at, "at", self.time)})
 
 
-TRANSITION: Slips[Moving] = Slips()
+TRANSITION: Slips[Transition] = Slips()
 
 
 @TRANSITION.add(
@@ -75,7 +62,7 @@ TRANSITION: Slips[Moving] = Slips()
     "The exponential, or the power, was taken entry by entry. That of a matrix is built from "
     "matrix products, and starts from the identity.",
 )
-def _entrywise(p: Moving) -> Wrong:
+def _entrywise(p: Transition) -> Wrong:
     def entry(a: Expr) -> Expr:
         return exp(a * t) if p.time == t else a**k if a != 0 else KroneckerDelta(k, 0)
 
@@ -89,13 +76,13 @@ def _entrywise(p: Moving) -> Wrong:
 
 
 @TRANSITION.add("lost-time-factor", LOST_POWER)
-def _transition_without_powers(p: Moving) -> Wrong:
+def _transition_without_powers(p: Transition) -> Wrong:
     for found in without_powers(p.formula.flat(), p.time):
         yield p.as_asked(ImmutableMatrix(*p.formula.shape, found))
 
 
 @TRANSITION.add("missing-z", _MISSING_Z)
-def _transition_missing_z(p: Moving) -> Wrong:
+def _transition_missing_z(p: Transition) -> Wrong:
     if p.time == k:
         late = p.formula.xreplace({k: k - 1})
         yield p.as_asked(late * Heaviside(k - 1, 1))
@@ -104,12 +91,12 @@ def _transition_missing_z(p: Moving) -> Wrong:
 
 
 @TRANSITION.add("pole-signs", "This belongs to −A: the resolvent subtracts A from sI, or from zI.")
-def _transition_signs(p: Moving) -> Wrong:
+def _transition_signs(p: Transition) -> Wrong:
     yield transition_matrix(changed(p.system, A=-exact(p.system)[0]), p.at)
 
 
 @TRANSITION.add("transposed", "The matrix is transposed: check the adjugate.")
-def _transition_transposed(p: Moving) -> Wrong:
+def _transition_transposed(p: Transition) -> Wrong:
     if not exact(p.system)[0].is_diagonal():
         yield p.as_asked(p.formula.T)
 
@@ -119,7 +106,7 @@ def _transition_transposed(p: Moving) -> Wrong:
     "The eigenvector matrix and its inverse have changed places. The state goes into modal "
     "coordinates first, and comes back last.",
 )
-def _transition_inverse(p: Moving) -> Wrong:
+def _transition_inverse(p: Transition) -> Wrong:
     A = exact(p.system)[0]
     J, P = jordan(A)
     if not A.is_diagonal() and all(x.is_Rational for x in (*J, *P)):

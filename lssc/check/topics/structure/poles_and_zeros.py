@@ -1,4 +1,4 @@
-"""Checking eigenvalues, poles and zeros, which may come in any order."""
+"""Checking eigenvalues, poles and zeros, which may come in any order, and the DC gain."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -8,6 +8,7 @@ from sympy import Expr, FiniteSet, Symbol, Tuple
 
 from lssc.algebra.text.answers import listed_answer
 from lssc.algebra.text.symbols import symbols_of
+from lssc.check.common_slips import POLE_SIGNS
 from lssc.check.comparing.error_bounds import largest
 from lssc.check.comparing.formulas import Entry
 from lssc.check.comparing.precision import DIGITS, Point, points, read_digits
@@ -16,9 +17,9 @@ from lssc.check.reading.constants import Constants
 from lssc.check.reading.size_limits import require_small
 from lssc.check.reading.typesetting import Shown
 from lssc.check.slips import Slips
-from lssc.check.task import Task
-from lssc.check.topics.realization.recovery import parameters
-from lssc.check.topics.realization.recovery_slips import POLE_SIGNS
+from lssc.check.table_task import Table
+from lssc.check.task import Task, parameters
+from lssc.check.topics.realization import recovery_slips
 from lssc.check.verdict import MOST_PARTIAL, RIGHT, Verdict, wrong
 from lssc.errors import TooLargeError
 from lssc.models.state_space import exact
@@ -237,3 +238,24 @@ def zeros(answer: Any, model: Any, *, digits: int = DIGITS) -> Verdict:
     """
     model, advice = as_model(model), "At a zero the transfer function vanishes, or loses rank."
     return _Roots(poles_and_zeros.zeros(model), model, ZEROS, digits, advice).mark(answer)
+
+
+@check
+def dc_gain(answer: Any, model: Any, *, digits: int = DIGITS) -> Verdict:
+    """Check the gain for a constant input. An infinite one may be given with either sign.
+
+    Examples
+    --------
+    >>> dc_gain(0.8333, "(s + 5)/(s^2 + 5s + 6)"), dc_gain("inf", "1/s")
+    (Right., Right.)
+    """
+    model = as_model(model)
+    return Table(
+        poles_and_zeros.dc_gain(model),
+        digits,
+        known=parameters(model),
+        advice="The DC gain is the ratio of output to input when nothing changes any more.",
+        slips=recovery_slips.GAIN,
+        problem=model,
+        infinite=True,
+    ).mark(answer)
