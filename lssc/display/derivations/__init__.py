@@ -17,7 +17,7 @@ def explain(operation: Callable[..., Any], *arguments: Any, **options: Any) -> D
     """Do an operation, and return its working: `.steps`, ending in a check, and its `.result`.
 
     The working shows as typeset mathematics in a notebook, and exports with `to_markdown`,
-    `to_latex`, `to_html` and `to_text`.
+    `to_latex`, `to_html` and `to_text`. Index it by the names of its steps for a part of it.
 
     Examples
     --------
@@ -55,5 +55,5 @@ def explain(operation: Callable[..., Any], *arguments: Any, **options: Any) -> D
     )
     parts = result if isinstance(result, tuple | list) else [result]
     if any(getattr(part, "borderline", False) for part in parts):
-        board.steps.insert(-1, Step(BORDERLINE, ()))
+        board.steps.insert(-1, Step(BORDERLINE, (), "borderline"))
     return Derivation(board.title, tuple(board.steps), result)

@@ -64,6 +64,7 @@ def same_gain(board: Board, system: StateSpace, G: TransferFunction, pattern: st
     )
     wanted = ratio_at(board, board.transfer(G), found, point)
     board.say(
+        "check",
         f"Check at {named(f'{board.variable} = {point}')}: the model and the transfer function "
         "agree.",
         [left, _scalar(board, field, gain)],

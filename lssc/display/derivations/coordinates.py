@@ -32,6 +32,7 @@ def root_steps(
     determinant_step(board, field, A, determinant)
     values = [value for root in roots for value in root.numbers(root.theta) * root.multiplicity]
     board.say(
+        "eigenvalues",
         "Its roots are the eigenvalues.",
         [board.polynomial(determinant), board.factors((root, root.multiplicity) for root in roots)],
         *(board.define(rf"\lambda_{{{i}}}", value) for i, value in enumerate(values, 1)),
@@ -41,7 +42,7 @@ def root_steps(
 def vector_steps(board: Board, note: Any) -> dict[Root, list[list[Term]]]:
     """Add the steps that find each chain of eigenvectors, and return the vectors' names."""
     if getattr(note, "near", False):
-        board.say(f"Count eigenvalues within the tolerance as equal. {_NEARLY}")
+        board.say("tolerance", f"Count eigenvalues within the tolerance as equal. {_NEARLY}")
     root_steps(board, note.field, note.A, note.determinant, list(note.chains))
     n, number = len(note.A), 0
     names: dict[Root, list[list[Term]]] = {}
@@ -73,7 +74,9 @@ def vector_steps(board: Board, note: Any) -> dict[Root, list[list[Term]]]:
                 "each chain with vectors that the same matrix sends to the one before."
             )
         board.say(
-            sentence + " The conjugate eigenvalue has the conjugate vectors." * root.paired, *lines
+            f"eigenvectors of {value.text}",
+            sentence + " The conjugate eigenvalue has the conjugate vectors." * root.paired,
+            *lines,
         )
     return names
 
@@ -104,7 +107,7 @@ def change_steps(
         if matrix.rows == 2
         else "Eliminate, or divide the adjugate by the determinant."
     )
-    board.say(f"Invert {P}. {how}", _inverse_line(board, P, matrix, back))
+    board.say("inverse", f"Invert {P}. {how}", _inverse_line(board, P, matrix, back))
     (left, first), (right, second) = ((P**-1, back), (P, matrix))[:: -1 if flipped else 1]
     old, new = board.matrices(system), board.matrices(result, HAT)
     moved = board.worked(exact(system)[0] * second)
@@ -115,8 +118,13 @@ def change_steps(
         lines.append([new[2][0], old[2][0] * right, old[2][1] * board.value(second), new[2][1]])
     stays = f" {named('D')} does not involve the state, and stays." * all(system.shape)
     change = "next value" if board.discrete else "rate of change"
-    board.say(f"Put the new state into the equations, and solve for its {change}.{stays}", *lines)
     board.say(
+        "new matrices",
+        f"Put the new state into the equations, and solve for its {change}.{stays}",
+        *lines,
+    )
+    board.say(
+        "check",
         "Check in a way that needs no inverse: these two products must agree.",
         [old[0][0] * right, moved],
         [right * new[0][0], board.worked(second * exact(result)[0])],
@@ -127,9 +135,9 @@ def transform(given: Any, result: StateSpace, working: Working) -> Board:
     system, note = as_state_space(given.system), working.last("change")
     board = Board("Change of state", system.dt, result.decimal)
     matrix, back = map(note.field.matrix, (note.forward, note.back)[:: -1 if given.inverse else 1])
-    board.show("Start from the model.", system)
+    board.show("start", "Start from the model.", system)
     rule = named(r"\hat{x} = Px") if given.inverse else CHANGE
-    board.say(f"The new state is defined by {rule}.", board.define("P", matrix))
+    board.say("change of state", f"The new state is defined by {rule}.", board.define("P", matrix))
     change_steps(board, system, result, matrix, back, given.inverse)
     return board
 
@@ -144,7 +152,7 @@ def jordan_steps(board: Board, system: StateSpace, result: StateSpace, working: 
             " For a complex pair, take real combinations of a vector's real and imaginary parts, "
             "which keep the model real."
         )
-    board.say(sentence, board.define("P", matrix))
+    board.say("change of state", sentence, board.define("P", matrix))
     field, (forward,) = arrays_of(matrix, decimal=system.decimal)
     back = inverse(field, forward)
     assert back is not None
@@ -154,7 +162,7 @@ def jordan_steps(board: Board, system: StateSpace, result: StateSpace, working: 
 def _jordan(title: str, given: Any, working: Working) -> Board:
     system = as_system_or_matrix(given.system)
     board = Board(title, system.dt, system.decimal)
-    board.show("Start from", system)
+    board.show("start", "Start from", system)
     if system.order:
         jordan_steps(board, system, working.last("basis").system, working)
     return board
@@ -171,6 +179,7 @@ def jordan(given: Any, result: Any, working: Working) -> Board:
 def trace_check(board: Board, system: StateSpace, values: list[Any]) -> None:
     A = exact(system)[0]
     board.say(
+        "check",
         "Check: the eigenvalues add up to the sum of the diagonal.",
         [total(map(board.value, values)), board.worked(sum(values))],
         [total(map(board.value, A.diagonal())), board.worked(A.trace())],
@@ -182,7 +191,7 @@ def eigenvalue_steps(title: str, given: Any) -> tuple[Board, StateSpace, list[Ro
     system = as_system_or_matrix(given)
     board = Board(title, system.dt, system.decimal)
     field, (A,) = over_field(system, only="A")
-    board.say("Start from", board.matrices(system)[0])
+    board.say("start", "Start from", board.matrices(system)[0])
     determinant = characteristic(field, A)
     roots = roots_of(determinant)
     root_steps(board, field, A, determinant, roots)
@@ -199,10 +208,10 @@ def eigenvectors(given: Any, result: Any, working: Working) -> Board:
     system, note = as_system_or_matrix(given.system), working.last("chains")
     board = Board("Eigenvectors", system.dt, system.decimal)
     A = board.matrices(system)[0]
-    board.say("Start from", A)
+    board.say("start", "Start from", A)
     vector_steps(board, note)
     rows = [board.define(f"w_{{{i}}}", space.left) for i, space in enumerate(result, 1)]
-    board.say(f"The left eigenvectors solve {_LEFT} in the same way.", *rows)
+    board.say("left eigenvectors", f"The left eigenvectors solve {_LEFT} in the same way.", *rows)
     lines = [
         [
             A[0] * board.value(space.right),
@@ -211,7 +220,7 @@ def eigenvectors(given: Any, result: Any, working: Working) -> Board:
         ]
         for space in result
     ]
-    board.say("Check: the matrix only scales each eigenvector.", *lines)
+    board.say("check", "Check: the matrix only scales each eigenvector.", *lines)
     return board
 
 
@@ -224,8 +233,8 @@ def krylov_term(A: Term, B: Term, order: int, rows: bool) -> Term:
 def similarity(given: Any, result: ImmutableMatrix, working: Working) -> Board:
     first, second = as_system_or_matrix(given.first), as_system_or_matrix(given.second)
     board = Board("Finding the change of state", first.dt, first.decimal or second.decimal)
-    A, B, C, _ = board.show("The first model is", first)
-    a, b, c, _ = board.show("The second is", second, HAT)
+    A, B, C, _ = board.show("first model", "The first model is", first)
+    a, b, c, _ = board.show("second model", "The second is", second, HAT)
     P = board.define("P", result)
     if (notes := working.all("similarity")) and not working.all("near similarity"):
         note, rows = notes[0], notes[0].test == "observability"
@@ -235,16 +244,21 @@ def similarity(given: Any, result: ImmutableMatrix, working: Working) -> Board:
             for label, m in zip((letter, letter + "'"), note.matrices, strict=True)
         )
         board.say(
+            "rank",
             f"Both {note.test} matrices have full rank.",
             [mine[0], krylov_term(A, C if rows else B, first.order, rows), mine[1]],
             [theirs[0], krylov_term(a, c if rows else b, first.order, rows), theirs[1]],
         )
         link = [mine[0] * P[0], theirs[0]] if rows else [P[0] * theirs[0], mine[0]]
         board.say(
-            f"With {CHANGE}, the same {P[0]} links them, and no other can. Solve for it.", link, P
+            "result",
+            f"With {CHANGE}, the same {P[0]} links them, and no other can. Solve for it.",
+            link,
+            P,
         )
     elif working.all("near similarity"):
         board.say(
+            "result",
             f"The models agree only to so many digits. With {CHANGE}, the conditions in the check "
             f"below are linear in the entries of {P[0]}: fit them by least squares. They then "
             "hold to those digits.",
@@ -252,6 +266,7 @@ def similarity(given: Any, result: ImmutableMatrix, working: Working) -> Board:
         )
     else:
         board.say(
+            "result",
             f"With {CHANGE}, the conditions in the check below are linear in the entries of "
             f"{P[0]}. "
             "They have many solutions here; take one that is invertible.",
@@ -261,5 +276,5 @@ def similarity(given: Any, result: ImmutableMatrix, working: Working) -> Board:
     lines = [[A * P[0], board.worked(old[0] * result), P[0] * a]]
     lines += [[P[0] * b, board.worked(result * new[1]), B]] * bool(first.shape[1])
     lines += [[C * P[0], board.worked(old[2] * result), c]] * bool(first.shape[0])
-    board.say("Check each matrix.", *lines)
+    board.say("check", "Check each matrix.", *lines)
     return board

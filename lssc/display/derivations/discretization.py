@@ -44,19 +44,21 @@ def _hold(board: Board, system: StateSpace, result: StateSpace, T: Term, working
     Ad, Bd, _, Dd = board.matrices(result, _SAMPLED)
     free, forced = working.all("motion")
     board.say(
+        "free response",
         f"Over one period the state moves freely by {board.exponential(None, 'T')}, so find "
-        f"{board.exponential(None)} first."
+        f"{board.exponential(None)} first.",
     )
     with recording() as own:
         transition_matrix(system)
     closed_form_steps(board, system, "transform", free.matrix, own)
     Phi = board.exponential(free.matrix)
-    board.say(f"Put in the period, {T}.", [Ad[0], at(Phi, t, T), Ad[1]])
+    board.say("state matrix", f"Put in the period, {T}.", [Ad[0], at(Phi, t, T), Ad[1]])
     pushed = board.value((free.matrix * exact(system)[1]).applyfunc(lambda x: x.expand()))
     if not system.shape[1]:
         return
     if forced.integrations == 1:
         board.say(
+            "input matrix",
             "The held input acts all through the period, and what it adds keeps moving freely. "
             "Integrate entry by entry.",
             [
@@ -67,15 +69,19 @@ def _hold(board: Board, system: StateSpace, result: StateSpace, T: Term, working
                 Bd[1],
             ],
         )
-        board.say(f"The output equation has no dynamics, so {C} and {D} stay as they are.")
+        board.say(
+            "output equation",
+            f"The output equation has no dynamics, so {C} and {D} stay as they are.",
+        )
         return
     R = board.define("R(t)", forced.matrix)
     once, twice = (
         named(label, at(R[1], t, time))
         for label, time in (("R(T)", T), ("R(2T)", board.value(2) * T))
     )
-    board.say(f"Integrate {Phi * B} twice, for the state under a unit ramp.", R)
+    board.say("ramp response", f"Integrate {Phi * B} twice, for the state under a unit ramp.", R)
     board.say(
+        "input matrix",
         "Joining the samples by lines makes each one a triangle, which is three ramps. Its rising "
         "half acts before the sample, and so appears as feedthrough.",
         [Bd[0], board.value(1) / T * (twice - board.value(2) * once), Bd[1]],
@@ -92,6 +98,7 @@ def _rule(
     sentence = f"Take the change over one period as {period} times {_AREAS[method]}."
     if method == "euler":
         board.say(
+            "rule",
             f"{sentence} The output equation stays as it is.",
             [Ad[0], identity + period * A[0], board.value(eye(system.order)) + T * A[1], Ad[1]],
             [Bd[0], period * B[0], T * B[1], Bd[1]],
@@ -100,10 +107,12 @@ def _rule(
     share = product([board.value(weight), period])
     M = board.define("M", note.field.matrix(note.solved))
     board.say(
+        "inverse",
         f"{sentence} The new state is then on both sides, and solving for it takes an inverse.",
         [M[0], (identity - share * A[0]) ** -1, M[1]],
     )
     board.say(
+        "rule",
         "The next input appears too. Absorb it into a new state, which changes the output "
         "equation.",
         [Ad[0], M[0] if weight == 1 else M[0] * (identity + share * A[0]), Ad[1]],
@@ -123,12 +132,17 @@ def _matched(board: Board, note: Any, T: Term) -> None:
             ]
             lines.append([product(mapped), factor])
         if lines:
-            board.say(f"Each {kind} {named('p')} gives a factor {named('z - e^{pT}')}.", *lines)
+            board.say(
+                f"{kind}s",
+                f"Each {kind} {named('p')} gives a factor {named('z - e^{pT}')}.",
+                *lines,
+            )
     degree = [sum(len(image) - 1 for _, image in side) for side in (note.poles, note.zeros)]
     if degree[0] - degree[1] > 1:
         board.say(
+            "zeros at infinity",
             f"All but one of the zeros at infinity go to {named('z = -1')}, the highest frequency "
-            "that samples can show."
+            "that samples can show.",
         )
 
 
@@ -137,6 +151,7 @@ def _gain_check(board: Board, model: Any, result: Any) -> None:
     if not any(gain.has(S.Infinity, S.NegativeInfinity, S.ComplexInfinity) for gain in gains):
         before, after = (board.value(transfer_function(x).matrix) for x in (model, result))
         board.say(
+            "check",
             "Check: a constant input must lead to the same constant output in both models.",
             [named("G(0)", at(before, s, board.value(0))), board.value(gains[0])],
             [
@@ -153,13 +168,15 @@ def _gain_check(board: Board, model: Any, result: Any) -> None:
         entry = next(result[i] for i in np.ndindex(result.shape) if dc_gain(result[i]).is_infinite)
         line = [at(board.value(from_coefficients(entry.den, z)), z, board.value(1)), board.value(0)]
     board.say(
-        f"Check: the pole at {named('s = 0')} must have become one at {named('z = 1')}.", line
+        "check",
+        f"Check: the pole at {named('s = 0')} must have become one at {named('z = 1')}.",
+        line,
     )
 
 
 def _held_late(board: Board, note: Any, parts: list[Part], T: Term) -> None:
     system, (_, _, Cd, Dd) = note.system, exact(note.sampled)
-    board.show("Take a state model of it without the delay.", system)
+    board.show("realization", "Take a state model of it without the delay.", system)
     if not system.order:
         return
     _, B, C, D = exact(system)
@@ -167,6 +184,7 @@ def _held_late(board: Board, note: Any, parts: list[Part], T: Term) -> None:
     pushed = board.value((Phi[1].operands[0] * B).applyfunc(lambda x: x.expand()))
     Ad, Bd, _, _ = board.matrices(note.sampled, _SAMPLED)
     board.say(
+        "hold",
         "Over one period the state moves freely, and the held input adds to it.",
         Phi,
         [Ad[0], at(Phi[1], t, T), Ad[1]],
@@ -176,6 +194,7 @@ def _held_late(board: Board, note: Any, parts: list[Part], T: Term) -> None:
         lead, c = board.value(part.lead), board.value(C[i, :])
         row, direct = board.define("C_d", Cd[i, :]), board.define("D_d", Dd[i, :])
         board.say(
+            f"output for delay {board.value(part.delay).text}",
             f"For the delay {board.value(part.delay)}, read the output {lead} after each sample.",
             [row[0], c * at(Phi[1], t, lead), row[1]],
             [direct[0], total([c * integral(pushed, t, lead), board.value(D[i, 0])]), direct[1]],
@@ -190,8 +209,9 @@ def _dead_time(result: Any, method: str, period: Expr, working: Working) -> Boar
     note, board = working.last("dead time"), Board(_TITLES[method], None, result.decimal)
     sampled, T, parts = Board("", result.dt, result.decimal), board.value(period), note.parts
     terms = (product([lag(board, part.delay), board.transfer(part.G)]) for part in parts)
-    board.say(f"This is sampled with the period {T}.", board.function("G", total(terms)))
+    board.say("start", f"This is sampled with the period {T}.", board.function("G", total(terms)))
     board.say(
+        "delays",
         "Write each delay as whole periods less a part of one. A whole period is a factor "
         f"{named('z^{-1}')}.",
         *(
@@ -210,17 +230,18 @@ def _dead_time(result: Any, method: str, period: Expr, working: Working) -> Boar
     pieces = [
         sampled.function(f"G_{{{i}}}", sampled.ratio(x)) for i, x in enumerate(note.pieces, 1)
     ]
-    board.say(sentence, *pieces)
+    board.say("parts", sentence, *pieces)
     Gd = sampled.function("G_d", sampled.transfer(result))
     terms = (
         product([lag(sampled, S(x.periods)), G[0]]) for x, G in zip(parts, pieces, strict=True)
     )
-    board.say("Put the whole periods back.", [Gd[0], total(terms), Gd[1]])
+    board.say("result", "Put the whole periods back.", [Gd[0], total(terms), Gd[1]])
     undelayed = as_transfer(sum(exact_expression(part.G) for part in parts))
     if all(dc_gain(part.G).is_finite is not False for part in parts):
         _gain_check(board, undelayed, result)
     else:
         board.say(
+            "check",
             f"Check: the pole at {named('s = 0')} must have become one at {named('z = 1')}.",
             [at(board.value(from_coefficients(result.den, z)), z, board.value(1)), board.value(0)],
         )
@@ -235,19 +256,19 @@ def discretize(given: Any, result: Any, working: Working) -> Board:
     sampled = Board("", result.dt, result.decimal)
     T = board.value(period)
     if isinstance(model, StateSpace) and method != "matched":
-        board.show(f"The model is sampled with the period {T}.", model)
+        board.show("start", f"The model is sampled with the period {T}.", model)
         if not model.order:
-            board.say("With no state, it is only a gain, and stays as it is.")
+            board.say("static gain", "With no state, it is only a gain, and stays as it is.")
         elif method in WEIGHT:
             _rule(board, model, result, T, method, working.last("rule"))
         else:
             _hold(board, model, result, T, working)
-        board.show("The discrete model is", result, _SAMPLED)
+        board.show("result", "The discrete model is", result, _SAMPLED)
         if all(model.shape):
             _gain_check(board, model, result)
         return board
     G = board.function("G", board.transfer(as_transfer(model)))
-    board.say(f"This is sampled with the period {T}.", G)
+    board.say("start", f"This is sampled with the period {T}.", G)
     Gd = sampled.function("G_d", sampled.transfer(as_transfer(result)))
     if method in WEIGHT:
         weight = WEIGHT[method]
@@ -257,21 +278,22 @@ def discretize(given: Any, result: Any, working: Working) -> Board:
             [board.value(bottom), board.value(z + 1 if weight == S.Half else z**weight)]
         )
         board.say(
+            "rule",
             f"Take the change over one period as the period times {_AREAS[method]}. For a "
             f"derivative that means replacing {board.s} by {rule}. Then collect the powers.",
             [Gd[0], at(G[1], s, rule), Gd[1]],
         )
     elif method == "matched":
         _matched(board, working.last("images"), T)
-        board.say("Choose the gain so that the two agree at low frequency.", Gd)
+        board.say("gain", "Choose the gain so that the two agree at low frequency.", Gd)
         if isinstance(result, StateSpace):
-            board.show("In controllable form this is", result, _SAMPLED)
+            board.show("realization", "In controllable form this is", result, _SAMPLED)
     else:
         system, inner = as_state_space(as_transfer(model)), working.last("sampled").system
-        board.show("Take a state model of it.", system)
+        board.show("realization", "Take a state model of it.", system)
         if system.order:
             _hold(board, system, inner, T, working)
         formula = named("C_d(zI - A_d)^{-1}B_d + D_d")
-        board.say(f"The transfer function of the sampled model is {formula}.", Gd)
+        board.say("result", f"The transfer function of the sampled model is {formula}.", Gd)
     _gain_check(board, model, result)
     return board

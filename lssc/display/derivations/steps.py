@@ -3,11 +3,12 @@
 import html
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, overload
 
 from lssc.display.derivations.terms import INLINE, Term
 from lssc.display.formula_images import formula_image
+from lssc.errors import LsscValueError
 
 _LINES = "display:flex;flex-wrap:wrap;gap:.6em 3em;align-items:center;margin:.4em 0 1em 1em"
 _LINE = "max-width:100%;overflow-x:auto;overflow-y:hidden"
@@ -131,6 +132,8 @@ class Step:
 
     _sentence: str
     lines: tuple[Line, ...]
+    name: str
+    """What the step does, such as "adjugate" or "check". A derivation is indexed by these."""
 
     @property
     def text(self) -> str:
@@ -173,6 +176,52 @@ class Derivation:
     steps: tuple[Step, ...]
     result: Any
     """What the operation returned."""
+
+    @overload
+    def __getitem__(self, key: str) -> Step: ...
+
+    @overload
+    def __getitem__(self, key: slice) -> "Derivation": ...
+
+    def __getitem__(self, key: str | slice) -> "Step | Derivation":
+        """Return the step with a name, or the excerpt from one name to another, both included.
+
+        Examples
+        --------
+        >>> import lssc
+        >>> working = lssc.explain(lssc.partial_fractions, "1/(s(s + 2))")
+        >>> working["fractions"]
+        Put the numbers in.
+        G(s) = 1/(2 s) - 1/(2 (s + 2))
+        >>> [step.name for step in working["factors":"fractions"].steps]
+        ['factors', 'residue at 0', 'residue at -2', 'fractions']
+        """
+        if not isinstance(key, slice):
+            return self.steps[self._place(key)]
+        if key.step is not None:
+            raise LsscValueError("An excerpt takes two names and no third part: [first:last].")
+        first = 0 if key.start is None else self._place(key.start)
+        last = len(self.steps) - 1 if key.stop is None else self._place(key.stop)
+        if last < first:
+            raise self._refusal(f"The step {key.stop!r} comes before {key.start!r}.")
+        return replace(self, steps=self.steps[first : last + 1])
+
+    # Otherwise Python would iterate by calling __getitem__ with 0, 1, 2 and so on.
+    __iter__ = None
+
+    def _place(self, name: object) -> int:
+        places = [i for i, step in enumerate(self.steps) if step.name == name]
+        if not places:
+            raise self._refusal(f"No step is named {name!r}.")
+        if len(places) > 1:
+            raise self._refusal(
+                f"{len(places)} steps are named {name!r}: first take an excerpt that holds one."
+            )
+        return places[0]
+
+    def _refusal(self, reason: str) -> LsscValueError:
+        names = ", ".join(repr(step.name) for step in self.steps)
+        return LsscValueError(f"{reason} The steps are: {names}.")
 
     def to_markdown(self) -> str:
         """Return Markdown, with mathematics between dollar signs."""

@@ -26,7 +26,7 @@ from lssc.theory.structure.poles_and_zeros import pole_polynomial, zero_polynomi
 def _matrix(title: str, given: Any) -> tuple[Board, StateSpace, Any, Any, Polynomial]:
     system = as_system_or_matrix(given)
     board = Board(title, system.dt, system.decimal)
-    board.say("Start from", board.matrices(system)[0])
+    board.say("start", "Start from", board.matrices(system)[0])
     field, (A,) = over_field(system, only="A")
     return board, system, field, A, characteristic(field, A)
 
@@ -41,6 +41,7 @@ def characteristic_polynomial(given: Any, result: Any, working: Working) -> Boar
 def _second_coefficient(board: Board, system: StateSpace, determinant: Polynomial) -> None:
     second = determinant.field.expression(determinant[system.order - 1])
     board.say(
+        "check",
         "Check the polynomial: its second coefficient is minus the sum of the diagonal.",
         [-board.worked(exact(system)[0].trace()), board.value(second)],
     )
@@ -51,6 +52,7 @@ def adjugate(given: Any, result: Any, working: Working) -> Board:
     shifted, _ = resolvent_steps(board, field, A, determinant)
     identity = named("I", eye(system.order))
     board.say(
+        "check",
         "Check: a matrix times its adjugate is its determinant times the identity.",
         [shifted * board.value(result), board.polynomial(determinant) * identity],
     )
@@ -61,11 +63,14 @@ def resolvent(given: Any, result: Any, working: Working) -> Board:
     board, system, field, A, determinant = _matrix("Resolvent", given.system)
     shifted, found = resolvent_steps(board, field, A, determinant)
     board.say(
+        "resolvent",
         "Divide the adjugate by the determinant, and cancel.",
         [shifted**-1, board.value(1) / board.polynomial(determinant) * found, board.value(result)],
     )
     board.say(
-        "Check by multiplying back.", [shifted * board.value(result), named("I", eye(system.order))]
+        "check",
+        "Check by multiplying back.",
+        [shifted * board.value(result), named("I", eye(system.order))],
     )
     return board
 
@@ -74,7 +79,7 @@ def _lowest_terms(title: str, model: Any) -> tuple[Board, Any, Any]:
     G = transfer_function(model)
     board = Board(title, G.dt, G.decimal)
     line = board.function("G", board.transfer(G))
-    board.say("Start from the transfer function, in lowest terms.", line)
+    board.say("start", "Start from the transfer function, in lowest terms.", line)
     return board, G, line
 
 
@@ -82,17 +87,19 @@ def _roots(
     board: Board, sentence: str, letter: str, polynomial: Polynomial, values: list[Any]
 ) -> None:
     if not values:
-        board.say(f"{sentence} Here there are none.")
+        board.say("roots", f"{sentence} Here there are none.")
         return
     shown = board.polynomial(polynomial.monic())
     factors = board.factors((root, root.multiplicity) for root in roots_of(polynomial))
     board.say(
+        "roots",
         sentence,
         [shown, factors],
         *(board.define(f"{letter}_{{{i}}}", x) for i, x in enumerate(values, 1)),
     )
     second = polynomial.field.expression(-polynomial.monic()[polynomial.degree - 1])
     board.say(
+        "check",
         "Check: they add up to minus the second coefficient.",
         [
             named("+".join(f"{letter}_{{{i + 1}}}" for i in range(len(values))), sum(values)),
@@ -130,11 +137,13 @@ def dc_gain(given: Any, result: Any, working: Working) -> Board:
     frequency = named(f"{board.variable} = {point.text}")
     if result.has(S.Infinity, S.NegativeInfinity, S.ComplexInfinity):
         board.say(
+            "result",
             f"A constant input is the frequency {frequency}. There is a pole there, so the output "
-            f"grows without bound, and the gain is {board.value(result)}."
+            f"grows without bound, and the gain is {board.value(result)}.",
         )
         return board
     board.say(
+        "result",
         f"A constant input is the frequency {frequency}, so put that in.",
         [at(line[1], board.variable, point), board.value(result)],
     )
@@ -144,6 +153,7 @@ def dc_gain(given: Any, result: Any, working: Working) -> Board:
     ):
         A, B, C, D = (line[0] for line in board.matrices(system))
         board.say(
+            "check",
             "Check with a state model that has come to rest under the input 1.",
             [C * board.shifted(A, system.order, point) ** -1 * B + D, board.value(result)],
         )
@@ -156,6 +166,7 @@ def time_constants(given: Any, result: Any, working: Working) -> Board:
         r"\tau = -T/\mathrm{ln}|\lambda|" if board.discrete else r"\tau = -1/\mathrm{Re}\,\lambda"
     )
     board.say(
+        "result",
         f"A mode shrinks by the factor {named('e')} in the time {rule}. A negative one belongs to "
         "a mode that grows.",
         *(board.define(rf"\tau_{{{i}}}", value) for i, value in enumerate(result, 1)),
@@ -167,11 +178,12 @@ def time_constants(given: Any, result: Any, working: Working) -> Board:
 def _rank_test(given: Any, result: Any, seen: bool) -> Board:
     system = tested_model(given.system, *((given.C, "C") if seen else (given.B, "B")))
     board = Board("Observability" if seen else "Controllability", system.dt, system.decimal)
-    A, B, C, _ = board.show("Start from the model.", system)
+    A, B, C, _ = board.show("start", "Start from the model.", system)
     n, test = system.order, board.define(r"\mathcal{O}" if seen else r"\mathcal{C}", result.matrix)
     if not n:
         return board
     board.say(
+        "matrix",
         f"Multiply by {A} again and again. By Cayley and Hamilton, powers past {n - 1} add "
         "nothing new.",
         [test[0], krylov_term(A, C if seen else B, n, seen), test[1]],
@@ -179,6 +191,7 @@ def _rank_test(given: Any, result: Any, seen: bool) -> Board:
     within = ", counting as zero what is within the tolerance" * bool(given.tol)
     word = "observable" if seen else "controllable"
     board.say(
+        "rank",
         f"Eliminate to find the rank{within}. There are {n} states, so the model is "
         f"{'not ' * (not result)}{word}.",
         [applied("rank", test[0]), board.value(result.rank)],
@@ -186,6 +199,7 @@ def _rank_test(given: Any, result: Any, seen: bool) -> Board:
     if result:
         if result.matrix.is_square:
             board.say(
+                "check",
                 "Check: the determinant is not zero.",
                 [applied("det", test[0]), board.worked(result.matrix.det(method="berkowitz"))],
             )
@@ -196,6 +210,7 @@ def _rank_test(given: Any, result: Any, seen: bool) -> Board:
         lines.append(Line((applied("rank", pencil), board.value(n)), "<"))
     hidden = ", ".join(f"{board.value(x)}" for x in result.hidden_modes)
     board.say(
+        "check",
         f"The hidden mode has the eigenvalue {hidden}. Check: the rank falls short there."
         if len(result.hidden_modes) == 1
         else f"The hidden modes have eigenvalues {hidden}. Check: the rank falls short at each.",
@@ -231,18 +246,21 @@ def stability(given: Any, result: Any, working: Working) -> Board:
         )
         needed = ", ".join(f"{board.value(condition)}" for condition in result.conditions)
         board.say(
+            "Routh table",
             f"With symbols, use Routh's table on each factor{mapped}."
             + f" Down its first column, {' and '.join(columns.values())}." * bool(columns)
-            + f" Its roots lie {region} if these are positive: {needed}." * bool(needed)
+            + f" Its roots lie {region} if these are positive: {needed}." * bool(needed),
         )
     else:
         board, _, _ = eigenvalue_steps("Stability", system)
     if given.tol:
         board.say(
+            "tolerance",
             "Count an eigenvalue within the tolerance of the boundary as on it, eigenvalues that "
-            "close together as equal, and a zero that close to a pole as cancelling it."
+            "close together as equal, and a zero that close to a pole as cancelling it.",
         )
     board.say(
+        "internal stability",
         {
             "asymptotically stable": (
                 f"Every eigenvalue lies {region}, so the model is asymptotically stable."
@@ -256,7 +274,7 @@ def stability(given: Any, result: Any, working: Working) -> Board:
                 "so the model is unstable."
             ),
             "undecided": "So stability depends on the parameters.",
-        }[result.internal]
+        }[result.internal],
     )
     if all(system.shape):
         verdict = {
@@ -265,6 +283,7 @@ def stability(given: Any, result: Any, working: Working) -> Board:
             None: "depend on the parameters",
         }
         board.say(
+            "input-output stability",
             "From input to output, only the poles that are left after cancelling count. They "
             f"{verdict[result.bibo]}.",
             board.function("G", board.transfer(transfer_function(system))),

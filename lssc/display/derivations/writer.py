@@ -60,7 +60,7 @@ class Board:
         self.steps: list[Step] = []
         self.s = self.value(self.variable)
 
-    def say(self, sentence: str, *lines: Sequence[Term] | Line) -> None:
+    def say(self, name: str, sentence: str, *lines: Sequence[Term] | Line) -> None:
         """Add a step. Each line is a chain of equal terms, in which a repeat is written once."""
         kept = []
         for line in lines:
@@ -68,7 +68,7 @@ class Board:
                 fresh = [x for i, x in enumerate(line) if not i or not _same(x, line[i - 1])]
                 line = Line(tuple(fresh))
             kept += [line] * (len(line.terms) > 1)
-        self.steps.append(Step(sentence, tuple(kept)))
+        self.steps.append(Step(sentence, tuple(kept), name))
 
     def value(self, value: Any) -> Term:
         return shown(value, self.decimal)
@@ -142,10 +142,10 @@ class Board:
         pairs = zip("ABCD", exact(system), strict=True)
         return [self.define(pattern.format(name), matrix) for name, matrix in pairs]
 
-    def show(self, sentence: str, system: StateSpace, pattern: str = "{}") -> list[Term]:
+    def show(self, name: str, sentence: str, system: StateSpace, pattern: str = "{}") -> list[Term]:
         """Add a step that gives a model's matrices, and return their names."""
         lines = self.matrices(system, pattern)
-        self.say(sentence, *(line for line in lines if 0 not in line[1].operands[0].shape))
+        self.say(name, sentence, *(line for line in lines if 0 not in line[1].operands[0].shape))
         return [line[0] for line in lines]
 
     def shifted(self, A: Term, size: int, point: Term | None = None) -> Term:

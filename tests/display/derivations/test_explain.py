@@ -178,3 +178,37 @@ def test_a_negative_eigenvalue_is_added_and_a_determinant_of_one_is_not_written(
 )
 def test_a_rule_of_approximation_has_no_fraction_in_its_denominator(T, method, rule):
     assert f"s by {rule}." in lssc.explain(lssc.discretize, "1/(s + 3)", T, method).to_text()
+
+
+def test_steps_are_picked_by_name():
+    working = lssc.explain(lssc.diagonalize, [[2, 1], [2, 3]])
+    assert repr(working["eigenvectors of 4"]).startswith("For the eigenvalue 4,")
+    excerpt = working["eigenvalues":"eigenvectors of 1"]
+    assert excerpt.steps == working.steps[2:5]
+    assert (excerpt.title, excerpt.result) == (working.title, working.result)
+    assert "1. Its roots are the eigenvalues." in excerpt.to_text()
+    assert working[:"eigenvalues"].steps == working.steps[:3]
+    assert working["inverse":].steps == working.steps[-3:]
+    assert working["check":"check"].steps == working.steps[-1:]
+
+
+@pytest.mark.parametrize(
+    ("key", "cause"),
+    [
+        ("adjugate", "No step is named 'adjugate'"),
+        (1, "No step is named 1"),
+        (slice("start", -1), "No step is named -1"),
+        ("samples", "2 steps are named 'samples'"),
+        (slice("long division", "check"), "2 steps are named 'long division'"),
+        (slice("check", "start"), "'start' comes before 'check'"),
+    ],
+)
+def test_a_name_that_picks_no_one_step_is_refused_with_the_names(key, cause):
+    working = lssc.explain(lssc.inverse_z_transform, ["z/(z - 2)", "1/(z - 5)"], "convolution")
+    with pytest.raises(lssc.LsscError, match=f"{cause}.* are: 'start', 'long division', 'samples'"):
+        working[key]
+
+
+def test_an_excerpt_has_no_stride():
+    with pytest.raises(lssc.LsscError, match="two names"):
+        lssc.explain(lssc.dc_gain, "1/(s + 2)")["start":"check":2]

@@ -24,6 +24,7 @@ def _finish(board: Board, formula: Term, result: Any, G: TransferFunction) -> Bo
     point = free_point(found)
     value = ratio_at(board, board.transfer(result), found, point)[1]
     board.say(
+        "check",
         f"Check at {named(f'{board.variable} = {point}')}.",
         [at(formula, board.variable, board.value(point)), value],
     )
@@ -35,14 +36,19 @@ def dual(given: Any, result: Any, working: Working) -> Board:
     board = Board("The dual", model.dt, model.decimal)
     G = board.function("G_0", board.transfer(transfer_function(model)))
     if isinstance(model, StateSpace):
-        A, B, C, D = board.show("Start from the model.", model, "{}_0")
+        A, B, C, D = board.show("start", "Start from the model.", model, "{}_0")
         lines = (
             [line[0], old.T, line[1]]
             for line, old in zip(board.matrices(result), (A, C, B, D), strict=True)
         )
-        board.say("Transpose every matrix, and let the input and the output change places.", *lines)
+        board.say(
+            "transpose",
+            "Transpose every matrix, and let the input and the output change places.",
+            *lines,
+        )
     line = board.function("G", board.transfer(transfer_function(result)))
     board.say(
+        "transfer function",
         "This transposes the transfer function, which leaves a single one as it is.",
         G,
         [line[0], G[0].T, line[1]],
@@ -59,7 +65,7 @@ def _joined(
             board.function(f"G_{i}", board.transfer(transfer_function(x)))
             for i, x in enumerate((note.a, note.b), 1)
         )
-        board.say("The two models have the transfer functions", first, second)
+        board.say("start", "The two models have the transfer functions", first, second)
         formula = rule(first[0], second[0], note.a, given)
         whole = board.function(
             "G",
@@ -67,10 +73,12 @@ def _joined(
                 result if not isinstance(result, StateSpace) else transfer_function(result)
             ),
         )
-        board.say(sentence, [whole[0], formula, whole[1]])
+        board.say("transfer function", sentence, [whole[0], formula, whole[1]])
         if isinstance(result, StateSpace):
             board.show(
-                f"For a state model, stack the first one's states on the second's. {wiring}", result
+                "state model",
+                f"For a state model, stack the first one's states on the second's. {wiring}",
+                result,
             )
         signs = {"sign": given.sign} if hasattr(given, "sign") else {}
         G = operation(transfer_function(note.a), transfer_function(note.b), **signs)

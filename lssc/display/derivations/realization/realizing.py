@@ -80,6 +80,7 @@ def _companion(board: Board, name: Term, note: Any, form: str, layout: str) -> N
     if single and note.ratios[0, 0].den.values()[0] != 1:
         lead = board.value(note.ratios[0, 0].den.values()[0])
         board.say(
+            "monic",
             f"Divide above and below by {lead}, so that the denominator leads with 1.",
             [name, board.ratio(note.ratios[0, 0].monic())],
         )
@@ -92,11 +93,13 @@ def _companion(board: Board, name: Term, note: Any, form: str, layout: str) -> N
     )
     if not single:
         board.say(
+            "division",
             "Take out the value at infinity, and put the rest over the least common denominator.",
             [name, direct + proper],
         )
     elif D[0, 0]:
         board.say(
+            "division",
             f"The degrees are equal, so divide. The quotient is {named('D')}, and the states need "
             "only make the remainder.",
             [name, direct + proper],
@@ -106,6 +109,7 @@ def _companion(board: Board, name: Term, note: Any, form: str, layout: str) -> N
         return
     if dual:
         board.say(
+            "states",
             f"Multiply out, and solve for the output under nested {store}s. Each {store} then "
             "takes the one before it, plus a numerator coefficient times the input, less a "
             f"denominator coefficient times the last {store}'s output. Their outputs are the states"
@@ -119,6 +123,7 @@ def _companion(board: Board, name: Term, note: Any, form: str, layout: str) -> N
     else:
         ahead = "later samples" if board.discrete else "derivatives"
         board.say(
+            "states",
             f"Let {named('w')} be the input passed through {board.value(1) / bottom} alone. Take "
             f"{named('w')} and its {ahead} as the states, "
             + (
@@ -129,12 +134,13 @@ def _companion(board: Board, name: Term, note: Any, form: str, layout: str) -> N
             + (
                 ". The denominator gives the one that comes next, and the numerator weights them "
                 "into the output."
-            )
+            ),
         )
     if width > 1:
         board.say(
+            "chains",
             f"Each of the {width} {'outputs' if dual else 'inputs'} needs its own chain, so the "
-            f"states come in groups of {width}."
+            f"states come in groups of {width}.",
         )
 
 
@@ -148,6 +154,7 @@ def _modal(board: Board, name: Term, given: Any, G: TransferFunction, working: W
     for note in working.all("residue"):
         R, rank = fractions.names[note.root, 1], len(note.rows)
         board.say(
+            f"rank of {R.text}",
             f"{R} has rank {rank}, so its pole needs "
             f"{'one state' if rank == 1 else f'{rank} states'}. "
             f"Write it as columns times rows: the columns go into {named('C')} and the rows into "
@@ -181,12 +188,13 @@ def _modal(board: Board, name: Term, given: Any, G: TransferFunction, working: W
     if weights:
         sentence += f" Its two entries of {named('C')} come from the residue."
     if fractions.orders:
-        board.say(sentence, *weights)
+        board.say("blocks", sentence, *weights)
 
 
 def _cascade(board: Board, name: Term, sections: list[Ratio]) -> None:
     lines = [board.function(f"G_{{{i}}}", board.ratio(part)) for i, part in enumerate(sections, 1)]
     board.say(
+        "sections",
         "Factor the numerator and the denominator, and deal the factors into real sections of "
         "first "
         "or second order, none with more zeros than poles.",
@@ -194,9 +202,10 @@ def _cascade(board: Board, name: Term, sections: list[Ratio]) -> None:
         *lines,
     )
     board.say(
+        "states",
         f"Put each section in controllable form. The input drives {lines[0][0]}, and each "
         "section's "
-        "output drives the next. Number the states from the output back."
+        "output drives the next. Number the states from the output back.",
     )
 
 
@@ -219,6 +228,7 @@ def reduction_step(board: Board, note: Any, seen: bool) -> None:
         else f"so only {rank} of the {n} directions of the state can be {verb}"
     )
     board.say(
+        "observability" if seen else "controllability",
         f"The {'observability' if seen else 'controllability'} matrix has rank {rank}, {outcome}.",
         [test[0], krylov_term(a, c if seen else b, n, seen), test[1]],
         [applied("rank", test[0]), board.value(rank)],
@@ -235,6 +245,7 @@ def reduction_step(board: Board, note: Any, seen: bool) -> None:
     else:
         rules = [[a * V[0], V[0] * ar[0]], [b, V[0] * br[0]], [cr[0], c * V[0]]]
     board.say(
+        "observable part" if seen else "controllable part",
         f"Take a basis of its {'rows' if seen else 'columns'}, and keep the coordinates in that "
         "basis as the state. Solve these for the smaller matrices, which then take the old ones' "
         "place.",
@@ -250,8 +261,9 @@ def _minimal(board: Board, model: Any, tol: Any, result: StateSpace, working: Wo
     notes = working.all("reduction")
     if tol is not None:
         board.say(
+            "tolerance",
             "Drop what is within the tolerance: each pole with a zero that close, or each state "
-            "coupled that weakly."
+            "coupled that weakly.",
         )
     elif isinstance(model, StateSpace):
         for note, seen in zip(notes, (False, True), strict=True):
@@ -261,13 +273,17 @@ def _minimal(board: Board, model: Any, tol: Any, result: StateSpace, working: Wo
         if notes:
             stacked = from_arrays(notes[-1].field, transposed(notes[-1].model), result.dt)
             board.show(
+                "realization",
                 "Give each input the controllable form of its own column, side by side. Every "
                 "state can then be reached.",
                 stacked,
             )
             reduction_step(board, notes[-1], seen=True)
         else:
-            board.say("With no common factor left, the controllable form has no state to spare.")
+            board.say(
+                "realization",
+                "With no common factor left, the controllable form has no state to spare.",
+            )
 
 
 def _start(title: str, model: Any, decimal: bool) -> tuple[Board, Term]:
@@ -276,10 +292,10 @@ def _start(title: str, model: Any, decimal: bool) -> tuple[Board, Term]:
     if isinstance(model, Equation):
         equation_steps(board, model)
     elif isinstance(model, StateSpace):
-        board.show("Start from the model.", model)
-        board.say("Its transfer function is", line)
+        board.show("start", "Start from the model.", model)
+        board.say("transfer function", "Its transfer function is", line)
     else:
-        board.say("Start from the transfer function.", line)
+        board.say("start", "Start from the transfer function.", line)
     return board, line[0]
 
 
@@ -304,14 +320,16 @@ def realize(given: Any, result: StateSpace, working: Working) -> Board:
     elif working.all("basis"):
         original = working.last("basis").original
         if original is not model:
-            board.show("With several inputs, start from a minimal realization.", original)
+            board.show(
+                "realization", "With several inputs, start from a minimal realization.", original
+            )
         if result.order:
             jordan_steps(board, original, result, working)
     else:
         _modal(board, name, given, G, working)
     if result.order <= 6 and not working.all("basis") and form != "minimal":
-        board.say("Written out, the equations are", *state_equations(board, result))
-    board.show("So the matrices are", result)
+        board.say("equations", "Written out, the equations are", *state_equations(board, result))
+    board.show("result", "So the matrices are", result)
     same_gain(board, result, G)
     return board
 
@@ -321,12 +339,13 @@ def minimal(given: Any, result: Any, working: Working) -> Board:
     board, _ = _start("Removing what is hidden", model, result.decimal)
     if isinstance(result, StateSpace):
         _minimal(board, model, given.tol, result, working)
-        board.show("What is left is", result)
+        board.show("result", "What is left is", result)
         same_gain(board, result, transfer_function(model if given.tol is None else result))
     elif given.tol is None:
         reduction_steps(board, as_transfer(model), result)
     else:
         board.say(
+            "result",
             "Drop each zero together with a pole that lies within the tolerance of it.",
             board.function("G_r", board.transfer(result)),
         )

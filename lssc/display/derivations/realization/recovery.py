@@ -54,6 +54,7 @@ def determinant_step(board: Board, field: Field, A: Array, determinant: Polynomi
         ]
     how = " Expand it along the first row." * (n > 2)
     board.say(
+        "characteristic polynomial",
         f"Form {shifted} and take its determinant, the characteristic polynomial.{how}",
         [shifted, board.value(matrix)],
         [applied("det", shifted), *chain, board.polynomial(determinant)],
@@ -73,7 +74,7 @@ def resolvent_steps(
     else:
         how = "replace each entry by its cofactor, and transpose"
     if len(A) > 1:
-        board.say(f"For the adjugate, {how}.", [applied("adj", shifted), adjugate])
+        board.say("adjugate", f"For the adjugate, {how}.", [applied("adj", shifted), adjugate])
     return shifted, adjugate
 
 
@@ -93,6 +94,7 @@ def cancel_step(board: Board, before: Array, after: TransferFunction) -> None:
             )
     if lines:
         board.say(
+            "cancellation",
             "Cancel the factors that the numerator and the denominator share. Each is a mode that "
             "this input does not reach, or this output does not see.",
             *lines,
@@ -108,7 +110,11 @@ def from_state_space(board: Board, note: Any, G: TransferFunction, pattern: str 
         named(pattern.format(x), field.matrix(m)) for x, m in zip("BCD", (B, C, D), strict=True)
     )
     if not len(A):
-        board.say("There is no state, so the model is only a gain.", [name, d, board.transfer(G)])
+        board.say(
+            "static gain",
+            "There is no state, so the model is only a gain.",
+            [name, d, board.transfer(G)],
+        )
         return
     shifted, adjugate = resolvent_steps(board, field, A, determinant)
     reached = board.polynomials(entries(field, adjugate_terms(field, A, B, determinant), B.shape))
@@ -117,6 +123,7 @@ def from_state_space(board: Board, note: Any, G: TransferFunction, pattern: str 
     )
     middle = c * applied("adj", shifted) * b
     board.say(
+        "numerator",
         f"Multiply by {b} on the right, and then by {c} on the left.",
         [
             middle,
@@ -136,6 +143,7 @@ def from_state_space(board: Board, note: Any, G: TransferFunction, pattern: str 
         else board.array(field, D)
     )
     board.say(
+        "transfer function",
         f"Divide by the determinant, and add {d}.",
         [name, middle / applied("det", shifted) + d, scaled + direct, board.ratios(whole)],
     )
@@ -183,6 +191,7 @@ def masons_steps(board: Board, rule: Any) -> Term:
         walks = "; ".join(f"{_route(route, letter == 'L')}" for route in routes)
         count = f"is one {kind}" if len(routes) == 1 else f"are {len(routes) or 'no'} {kind}s"
         board.say(
+            f"{kind}s",
             f"There {count}" + f": {walks}. Multiply the gains along the way" * bool(routes) + ".",
             *lines,
         )
@@ -190,6 +199,7 @@ def masons_steps(board: Board, rule: Any) -> Term:
     listed = len(loops) <= _MOST_LISTED
     delta = board.define(r"\Delta", rule.determinant)
     board.say(
+        "determinant",
         "The determinant is 1, less each loop, plus each two loops that share no node, and so on.",
         [delta[0], *([_determinant(board, loops)] if listed else []), delta[1]],
     )
@@ -200,7 +210,9 @@ def masons_steps(board: Board, rule: Any) -> Term:
         cofactors.append([line[0], *([_determinant(board, untouched)] if listed else []), line[1]])
     if cofactors:
         board.say(
-            "For each path, do the same with only the loops that it does not touch.", *cofactors
+            "cofactors",
+            "For each path, do the same with only the loops that it does not touch.",
+            *cofactors,
         )
     top = total(P * line[0] for P, line in zip(names["P"], cofactors, strict=True))
     numbers = total(
@@ -209,6 +221,7 @@ def masons_steps(board: Board, rule: Any) -> Term:
     )
     G = board.define("G", rule.gain)
     board.say(
+        "gain",
         "Weight each path by its cofactor, add, and divide by the determinant.",
         [G[0], top / delta[0], numbers / delta[1], G[1]],
     )
@@ -220,12 +233,14 @@ def _check_graph(board: Board, graph: FlowGraph, gain: Any) -> None:
         system, G = state_model(graph), TransferFunction(gain, dt=graph.dt)
     except LsscError:
         board.say(
+            "check",
             "Check: with every loop opened, the determinant and the cofactors are 1, and only "
-            "the paths are left."
+            "the paths are left.",
         )
         return
     if system.order <= 8:
         board.show(
+            "state model",
             "To check, solve the nodes' equations by matrices, with the delays or integrators as "
             "states.",
             system,
@@ -250,6 +265,7 @@ def equation_steps(board: Board, equation: Equation) -> None:
     written = Term(equation._tex(), equation._text(), PRODUCT, "name", (None,))
     change = "a shift of one step" if board.discrete else "each derivative"
     board.say(
+        "start",
         f"Transform {written} from rest, so that {change} becomes a factor {board.s}. The input's "
         "polynomial goes on top, and the output's below.",
         board.function("G", board.transfer(G)),
@@ -261,7 +277,9 @@ def transfer_function(given: Any, result: TransferFunction, working: Working) ->
     board = Board("Transfer function", model.dt, result.decimal)
     if isinstance(model, StateSpace):
         formula = named(f"G({board.variable}) = C({board.variable}I - A)^{{-1}}B + D")
-        board.show(f"Transforming the state equations from rest gives {formula}. Here", model)
+        board.show(
+            "start", f"Transforming the state equations from rest gives {formula}. Here", model
+        )
         from_state_space(board, working.last("numerators"), result)
         same_gain(board, model, result)
         return board
@@ -274,7 +292,9 @@ def transfer_function(given: Any, result: TransferFunction, working: Working) ->
     if isinstance(model, Equation):
         equation_steps(board, model)
     else:
-        board.say("Start from the transfer function.", board.function("G", board.transfer(model)))
+        board.say(
+            "start", "Start from the transfer function.", board.function("G", board.transfer(model))
+        )
     reduction_steps(board, as_transfer(model), result)
     return board
 
@@ -284,9 +304,10 @@ def reduction_steps(board: Board, G: TransferFunction, result: TransferFunction)
     before = ratios(G)[1]
     cancel_step(board, before, result)
     line = board.function("G", board.transfer(result))
-    board.say("With the denominator scaled to lead with 1, the result is", line)
+    board.say("result", "With the denominator scaled to lead with 1, the result is", line)
     point = free_point(before)
     board.say(
+        "check",
         f"Check at {named(f'{board.variable} = {point}')}, before and after.",
         ratio_at(board, board.transfer(G), before, point),
         ratio_at(board, line[1], ratios(result)[1], point),

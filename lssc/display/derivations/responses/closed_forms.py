@@ -33,12 +33,14 @@ def _transformed(board: Board, result: Any, working: Working) -> None:
         )
         extra = " Its inputs are the previous sample and the present one." * board.discrete
         board.show(
+            "time reversal",
             f"Count time backwards from the start. In that time the model is this one.{extra}",
             reverse,
         )
     elif result.start != 0:
         board.say(
-            f"Count time from the start, {board.value(result.start)}, and shift back at the end."
+            "time shift",
+            f"Count time from the start, {board.value(result.start)}, and shift back at the end.",
         )
     B, x0 = named("B", field.matrix(both[:, :-1])), named("x_0", field.matrix(both[:, -1:]))
     C, D = named("C", field.matrix(read_out[n:])), named("D", field.matrix(direct[n:, :-1]))
@@ -64,18 +66,25 @@ def _transformed(board: Board, result: Any, working: Working) -> None:
                 if part.delay != 0
                 else ""
             )
-            board.say(f"Transform the {'part of the ' * bool(late)}input {late}".strip() + ".", U)
+            board.say(
+                "input transform",
+                f"Transform the {'part of the ' * bool(late)}input {late}".strip() + ".",
+                U,
+            )
         outputs = [D * U[0]] * (any(inputs) and any(direct.flat))
         if n and drive:
             X = board.function("X", board.ratios(as_array(found[:n], (n, 1))))
             board.say(
+                "state transform",
                 "Transform the state equation, and solve it for the state.",
                 [X[0], shifted**-1 * total(drive), X[1]],
             )
             outputs.insert(0, C * X[0])
         if found[n:]:
             Y = board.function("Y", board.ratios(as_array(found[n:], (len(found) - n, 1))))
-            board.say("The output equation then gives", [Y[0], total(outputs), Y[1]])
+            board.say(
+                "output transform", "The output equation then gives", [Y[0], total(outputs), Y[1]]
+            )
         letter, wanted = ("Y", notes[n:]) if found[n:] else ("X", notes)
         for i, entry in enumerate(wanted, 1):
             if entry.numerator:
@@ -85,7 +94,7 @@ def _transformed(board: Board, result: Any, working: Working) -> None:
 def response(given: Any, result: Any, working: Working) -> Board:
     system, start = result.system, result.start
     board = Board("Response", system.dt, result.decimal)
-    _A, _B, _, _ = board.show("Start from the model.", system)
+    _A, _B, _, _ = board.show("start", "Start from the model.", system)
     u = (
         result.u.xreplace({Heaviside(board.time - start, 1): S.One})
         if not result.backward
@@ -93,6 +102,7 @@ def response(given: Any, result: Any, working: Working) -> Board:
     )
     x0 = board.define("x_0", column(result._problem.x0))
     board.say(
+        "input",
         "The input and the initial state are",
         *[board.signal("u", _scalar(u))] * bool(len(u)),
         *[x0] * bool(system.order),
@@ -101,19 +111,21 @@ def response(given: Any, result: Any, working: Working) -> Board:
         _transformed(board, result, working)
     else:
         board.say(
+            "superposition",
             "The model is linear: find the response to the input, and to each state by itself, "
-            "and weight them by the initial values."
+            "and weight them by the initial values.",
         )
     lines = [board.signal(x, _scalar(m)) for x, m in (("y", result.y), ("x", result.x)) if len(m)]
     shifted = " Shift each part to the time at which it begins." * (
         start != 0 or len(working.all("forced")) > 1
     )
     board.say(
+        "result",
         f"Add the terms.{shifted}" + " The states follow in the same way." * (len(lines) > 1),
         *lines,
     )
     if not system.order:
-        board.say("Check: with no state, the output is only the input times the gain.")
+        board.say("check", "Check: with no state, the output is only the input times the gain.")
         return board
     a, b = exact(system)[:2]
     if board.discrete:
@@ -134,6 +146,7 @@ def response(given: Any, result: Any, working: Working) -> Board:
     state, drive = board.worked(now), board.worked(level)
     numbers = board.value(a) * state + board.value(b) * drive if len(u) else board.value(a) * state
     board.say(
+        "check",
         "Check that the formula obeys the state equation at the start.",
         board.define(labels[0], state),
         [named(labels[1], left), board.worked(value)],
@@ -156,6 +169,7 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
     tex, *names = (signal_name(x, 0, False, True) for x in (name, *equation.inputs))
     inputs = [board.signal(x, u) for x, u in zip(names, problem.inputs, strict=True)]
     board.say(
+        "start",
         f"The equation is {_written(equation)}"
         + ", with the input" * bool(inputs)
         + "." * (not inputs),
@@ -175,12 +189,14 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
             f"{named(f'{tex}[{i}]')} = {board.value(x)}" for i, x in sorted(problem.values.items())
         )
         board.say(
+            "initial values",
             "The transform needs the values from index 0 on. Run the equation from "
             f"{source or 'rest'} to get them.",
             *known,
         )
     elif known:
         board.say(
+            "initial values",
             "The initial values are"
             if start == 0
             else f"Count time from {board.value(start)}, where the values are",
@@ -188,7 +204,8 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
         )
     if problem.early:
         board.say(
-            "The oldest values belong to poles at 0. They are put back at the end, as impulses."
+            "early values",
+            "The oldest values belong to poles at 0. They are put back at the end, as impulses.",
         )
     if start == 0 and any(u != 0 for u in problem.inputs):
         transform = z_transform if board.discrete else laplace_transform
@@ -203,7 +220,7 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
             )
         else:
             remark = "It is zero just before 0, so its derivatives bring no initial values."
-        board.say(f"Transform the input. {remark}", *pairs)
+        board.say("input transform", f"Transform the input. {remark}", *pairs)
     right = total(product([lag(board, delay), board.ratio(F)]) for delay, F in note.right.items())
     whole = (right + board.ratio(note.start)) / board.polynomial(a)
     Y = board.function(letter, whole)
@@ -229,13 +246,19 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
     )
     oldest = problem.left[-1][0] * board.discrete
     shift = f"Shift the index so that the oldest output is {named(tex + '[k]')}. " * bool(oldest)
-    board.say(f"{shift}Transform both sides. {rule.format(board.s)}.", [total(terms), right])
+    board.say(
+        "equation transform",
+        f"{shift}Transform both sides. {rule.format(board.s)}.",
+        [total(terms), right],
+    )
     parts = [part for part in working.all("inversion") if part.ratio]
     tidy = total(product([lag(board, part.delay), board.ratio(part.ratio)]) for part in parts)
-    board.say(f"Collect the terms in {Y[0]}, and divide.", [*Y, tidy])
+    board.say("output transform", f"Collect the terms in {Y[0]}, and divide.", [*Y, tidy])
     invert_all(board, letter, Y, working)
     y = board.signal(tex, result)
-    board.say("Add the terms" + ", and shift back." if start != 0 else "Add the terms.", y)
+    board.say(
+        "result", "Add the terms" + ", and shift back." if start != 0 else "Add the terms.", y
+    )
     if board.discrete:
         try:
             found, samples = problem.samples(a.degree + 2)
@@ -243,6 +266,7 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
             return board
         wanted = [found.expression(x) for x in samples]
         board.say(
+            "check",
             "Check the formula against the recursion, which gives "
             f"{board.value(ImmutableMatrix([wanted]))}.",
             *(
@@ -273,6 +297,7 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
         for order, c in terms_of
     )
     board.say(
+        "check",
         "Check: just after the start, the formula makes the left side equal to the right. It "
         "starts "
         "from the given values, unless a jump or an impulse in the input has moved them.",
@@ -294,7 +319,7 @@ def solve(given: Any, result: Expr, working: Working) -> Board:
 def initial_state(given: Any, result: ImmutableMatrix, working: Working) -> Board:
     system, note = as_state_space(given.system), working.last("state")
     board = Board("The initial state", system.dt, note.field.decimal)
-    board.show("Start from the model.", system)
+    board.show("start", "Start from the model.", system)
     earliest = board.define(
         f"x[{note.first}]" if board.discrete else "x_0",
         note.field.matrix(working.last("earliest").state),
@@ -302,13 +327,15 @@ def initial_state(given: Any, result: ImmutableMatrix, working: Working) -> Boar
     seen, sides = board.array(note.field, note.seen), board.array(note.field, note.sides)
     each = "step later" if board.discrete else "derivative"
     board.say(
+        "equations",
         f"The output is {named('Cx')}, and each {each} puts in one more factor {named('A')}. Take "
         "away what the input adds; the given values then make linear equations for the state.",
         [seen * earliest[0], sides],
     )
-    board.say("Solve them.", earliest)
+    board.say("solution", "Solve them.", earliest)
     if note.first:
         board.say(
+            "result",
             "Run on to index 0, with the input still off.",
             [
                 named("x[0]", result),
@@ -317,6 +344,7 @@ def initial_state(given: Any, result: ImmutableMatrix, working: Working) -> Boar
             ],
         )
     board.say(
+        "check",
         "Check by putting the state back in.",
         [seen * earliest[1], board.worked(seen.operands[0] * earliest[1].operands[0]), sides],
     )

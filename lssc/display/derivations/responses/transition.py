@@ -38,6 +38,7 @@ def resolvent_fractions(board: Board, working: Working) -> Fractions:
         f"{board.s * shifted**-1 if board.discrete else shifted**-1}"
     )
     board.say(
+        "resolvent",
         f"{whose}. Expand the inverse in partial fractions, all entries at once.",
         [shifted**-1, board.value(1) / board.polynomial(note.determinant) * adjugate],
     )
@@ -75,8 +76,8 @@ def _weights(board: Board, note: Any, A: ImmutableMatrix) -> list[Term]:
     sentence += " A complex equation counts twice, by its real and imaginary parts." * any(
         r.paired for r in roots
     )
-    board.say(sentence, *equations)
-    board.say("Solve these linear equations for the weights.", *lines)
+    board.say("weight equations", sentence, *equations)
+    board.say("weights", "Solve these linear equations for the weights.", *lines)
     return [line[0] for line in lines]
 
 
@@ -110,11 +111,13 @@ def _projections(board: Board, working: Working) -> Term:
             names[root, j + 1] = line[0]
             lines.append([line[0], total(pairs), line[1]])
     board.say(
+        "left eigenvectors",
         "Set all the vectors side by side and invert. The rows of the inverse pick out each "
         "mode's share of a state.",
         *rows,
     )
     board.say(
+        "projections",
         "Each column times its row is the matrix that goes with that mode. In a chain, the "
         "higher powers of time pair a column with a later row.",
         *lines,
@@ -137,7 +140,7 @@ def closed_form_steps(
             w * board.array(powers.field, P) for w, P in zip(weights, powers.powers, strict=True)
         )
         chain = [_polynomial(named("A", A), weights, A.rows), numbers]
-    board.say("Add up.", [name, *chain, board.value(Phi)])
+    board.say("transition matrix", "Add up.", [name, *chain, board.value(Phi)])
 
 
 def _check_start(board: Board, A: Term, Phi: ImmutableMatrix) -> None:
@@ -149,7 +152,9 @@ def _check_start(board: Board, A: Term, Phi: ImmutableMatrix) -> None:
     ]
     if board.discrete:
         after = [named("A^1", at(shown, k, board.value(1))), board.worked(Phi.subs(k, 1)), A]
-        board.say(f"Check the formula at {named('k = 0')} and {named('k = 1')}.", start, after)
+        board.say(
+            "check", f"Check the formula at {named('k = 0')} and {named('k = 1')}.", start, after
+        )
     else:
         slope = [
             named(r"\Phi'(0)", at(derivative(shown, t), t, zero)),
@@ -157,6 +162,7 @@ def _check_start(board: Board, A: Term, Phi: ImmutableMatrix) -> None:
             A,
         ]
         board.say(
+            "check",
             f"Check the value and the slope of the result, {_PHI}, at {named('t = 0')}.",
             start,
             slope,
@@ -167,6 +173,7 @@ def _series(board: Board, A: Term, note: Any) -> ImmutableMatrix:
     size, count = len(note.terms[0]), len(note.terms)
     matrices = [note.field.matrix(term) for term in note.terms]
     board.say(
+        "coefficients",
         "The series is that of the ordinary exponential. Get each coefficient from the one before.",
         *(
             [product([board.value(S.One / math.factorial(j)), A**j]), board.value(matrices[j])]
@@ -179,6 +186,7 @@ def _series(board: Board, A: Term, note: Any) -> ImmutableMatrix:
         for j, m in enumerate(matrices)
     )
     board.say(
+        "transition matrix",
         f"Add the first {count} terms. This is close to {board.exponential(None)} only for small "
         f"{named('t')}.",
         [named(_PHI.tex, Phi), total(terms), board.value(Phi)],
@@ -193,7 +201,7 @@ def transition_matrix(given: Any, result: ImmutableMatrix, working: Working) -> 
         "Transition matrix", system.dt, system.decimal or (reader.decimal and system.dt is None)
     )
     A = board.matrices(system)[0]
-    board.say("Start from", A)
+    board.say("start", "Start from", A)
     if not system.order:
         return board
     if working.all("power") and "method" in given.stated:
@@ -204,12 +212,14 @@ def transition_matrix(given: Any, result: ImmutableMatrix, working: Working) -> 
         note = powers[0]
         base, count = board.array(note.field, note.base), abs(note.exponent)
         board.say(
+            "power",
             "Running backwards takes powers of the inverse."
             if note.exponent < 0
             else "Multiply, squaring where that saves work.",
             [A[0] ** note.exponent, base**count, board.value(result)],
         )
         board.say(
+            "check",
             "Check with the determinants, which multiply.",
             [applied("det", board.value(result)), applied("det", A[1]) ** note.exponent],
         )
@@ -221,6 +231,7 @@ def transition_matrix(given: Any, result: ImmutableMatrix, working: Working) -> 
         closed_form_steps(board, system, given.method, Phi, working)
     if point is not None:
         board.say(
+            "value",
             f"Put in the time {board.value(point)}.",
             [
                 at(
@@ -242,10 +253,11 @@ def cayley_hamilton(given: Any, result: Any, working: Working) -> Board:
     system = as_system_or_matrix(given.system)
     board = Board("Cayley–Hamilton weights", system.dt, system.decimal)
     A = board.matrices(system)[0]
-    board.say("Start from", A)
+    board.say("start", "Start from", A)
     if system.order:
         weights = _weights(board, working.last("weights"), exact(system)[0])
         board.say(
+            "check",
             "Check against the matrix that the transform gives.",
             [
                 _polynomial(A[0], weights, system.order),

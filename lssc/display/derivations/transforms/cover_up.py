@@ -143,7 +143,11 @@ class Fractions:
         )
         if size > 1:
             sentence += " For each lower power, differentiate once more before putting it in."
-        board.say(sentence + " The conjugate pole gets the conjugate." * root.paired, *lines)
+        board.say(
+            f"residue at {pole.text}",
+            sentence + " The conjugate pole gets the conjugate." * root.paired,
+            *lines,
+        )
 
     def _substituted(self, root: Root, rests: list[Polynomial]) -> list[Term]:
         slope = self.den
@@ -159,15 +163,19 @@ class Fractions:
         board, rests = self.board, [top % self.den for top in self.tops]
         if any(e.direct for e in self.expansions) and self.orders:
             board.say(
+                "division",
                 "The numerator's degree is not below the denominator's, so divide first.",
                 [name, self._direct() + self._over(rests, board.polynomial(self.den))],
             )
         if not self.orders:
             board.say(
-                "There is no pole, so there are no fractions to find.", [name, self._direct()]
+                "fractions",
+                "There is no pole, so there are no fractions to find.",
+                [name, self._direct()],
             )
             return
         board.say(
+            "factors",
             "Factor the denominator, and write one fraction for each power of each pole.",
             [
                 name,
@@ -198,7 +206,7 @@ class Fractions:
         )
         result = total([self._direct(), *terms])
         if self.orders:
-            self.board.say(sentence + ".", [name, result])
+            self.board.say("fractions", sentence + ".", [name, result])
         return result
 
     def _inverter(self) -> Inverter:
@@ -224,13 +232,16 @@ class Fractions:
             pairs.insert(0, (self._direct(), inverter.invert(Expansion(expansion.direct, ()))))
         if polar := self._polar():
             board.say(
+                "polar form",
                 f"Write each complex pole as {named(POLAR)}: its powers have the size "
                 f"{named(SIZE)} and turn by {named(THETA)} at each step.",
                 *polar,
             )
         lead = f"Multiply by {board.s} again, and read" if board.discrete else "Read"
         board.say(
-            f"{lead} each term from the table.", *(Line((F, board.value(f)), "↔") for F, f in pairs)
+            "table",
+            f"{lead} each term from the table.",
+            *(Line((F, board.value(f)), "↔") for F, f in pairs),
         )
         return Add(*(f for _, f in pairs))
 
@@ -239,6 +250,7 @@ class Fractions:
         board, inverter, z = self.board, self._inverter(), self.board.variable
         power = board.value(z**board.time)
         board.say(
+            "factors",
             "Factor the denominator to find the poles.",
             [
                 named("F(z) z^{k-1}", self.whole * power),
@@ -261,6 +273,7 @@ class Fractions:
                 + " With its conjugate it gives twice the real part." * root.paired
             )
             board.say(
+                f"residue at {point.text}",
                 sentence,
                 [board.value(2) * applied("Re", residue) if root.paired else residue, signal],
             )
@@ -296,5 +309,5 @@ def modal_sum(board: Board, names: dict[tuple[Root, int], Term]) -> Term:
     sentence = "Read each pole's signal from the table."
     if any(root.paired for root, _ in names):
         sentence += " A term and its conjugate add up to twice its real part."
-    board.say(sentence, *lines)
+    board.say("table", sentence, *lines)
     return total(terms)

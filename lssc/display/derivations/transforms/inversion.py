@@ -29,12 +29,13 @@ def partial_fractions(given: Any, result: Any, working: Working) -> Board:
     fractions = Fractions(board, [note], (1, 1), cancel=False)
     G = board.function("G", fractions.whole)
     merged = ", with the poles that lie close together merged" * (given.tol is not None)
-    board.say(f"Start from the function{merged}.", G)
+    board.say("start", f"Start from the function{merged}.", G)
     fractions.find(G[0])
     terms = fractions.collect(G[0])
     found = as_array([Ratio(note.numerator, note.denominator.polynomial)], (1, 1))
     point = free_point(found)
     board.say(
+        "check",
         f"Check at {named(f'{board.variable} = {point}')}, in the function and in the sum.",
         ratio_at(board, G[1], found, point),
         [
@@ -65,6 +66,7 @@ def invert_part(board: Board, letter: str, note: Any) -> Expr:
     if board.discrete:
         F = F / board.s
         board.say(
+            "over z",
             f"The table's entries all have a {board.s} on top, so it is {F} that is expanded.",
             [F, fractions.whole],
         )
@@ -89,6 +91,7 @@ def invert_all(board: Board, letter: str, whole: list[Term], working: Working) -
     ]
     if parts:
         board.say(
+            "delays",
             "Set the delays aside. Each part is inverted by itself, and then starts that much "
             "later.",
             [whole[0], total(pieces)],
@@ -107,12 +110,15 @@ def inverse_laplace_transform(given: Any, result: Expr, working: Working) -> Boa
     expression = read_transform(reader, given.F, s)[0]
     board = Board("Inverse Laplace transform", None, reader.decimal)
     F = board.function("F", expression)
-    board.say("Start from the transform.", F)
+    board.say("start", "Start from the transform.", F)
     invert_all(board, "F", F, working)
-    board.say(f"Add the parts. This holds for {named(FROM_T)}.", board.signal("f", result))
+    board.say(
+        "result", f"Add the parts. This holds for {named(FROM_T)}.", board.signal("f", result)
+    )
     ratio, smooth = _first_part(working), just_after(result, t, S.Zero)
     if ratio is None:
         board.say(
+            "check",
             "Check: every part is delayed, so the signal starts at zero.",
             board.define("f(0^+)", smooth),
         )
@@ -122,6 +128,7 @@ def inverse_laplace_transform(given: Any, result: Expr, working: Working) -> Boa
     start = [board.value(ratio.den.field.expression(series[1 - j])) for j in (0, 1)]
     found = [at(derivative(board.value(smooth), t, j), t, board.value(0)) for j in (0, 1)]
     board.say(
+        "check",
         f"Check: divided out in powers of {named('1/s')}, the transform has {start[0]} and "
         f"{start[1]} over {named('s')} and {named('s^2')}. These must be the signal's first value "
         "and slope.",
@@ -164,13 +171,16 @@ def _divide(board: Board, letter: str, note: Any, lay_out: bool) -> list[Term]:
     if lay_out and note.samples and note.ratio:
         more = " The later terms follow in the same way." * (len(values) > _LAID_OUT)
         board.say(
+            "long division",
             "Divide the numerator by the denominator, in falling powers. Each term of the quotient "
             f"is chosen to cancel the leading term of what remains.{more}",
             _tableau(board, note.ratio, note.samples[:_LAID_OUT]),
         )
     lines = [board.define(f"{letter}[{i}]", value) for i, value in enumerate(values)]
     board.say(
-        f"The coefficient of {named('z^{-k}')} in the quotient is {named(letter + '[k]')}.", *lines
+        "samples",
+        f"The coefficient of {named('z^{-k}')} in the quotient is {named(letter + '[k]')}.",
+        *lines,
     )
     return [line[1] for line in lines]
 
@@ -190,6 +200,7 @@ def _check_by_multiplying(board: Board, ratio: Ratio, samples: list[Expr]) -> No
             [total(terms), board.worked(value), board.value(field.expression(ratio.num[n - i]))]
         )
     board.say(
+        "check",
         "Check: the denominator times the samples must give back the numerator, power by power.",
         *lines,
     )
@@ -207,6 +218,7 @@ def _convolve(board: Board, sequences: list[list[Term]], result: list[Expr]) -> 
                 [named(f"{'f' if last else 'g'}[{i}]", term), total(a * b for a, b in pairs), term]
             )
         board.say(
+            "convolution",
             "A product of transforms is a convolution: run one sequence forwards and the other "
             "backwards, multiply in pairs, and add.",
             *lines,
@@ -219,13 +231,15 @@ def _residues(board: Board, working: Working) -> None:
     if any(part.delay != 0 for part in parts):
         pieces = (product([lag(board, part.delay), board.ratio(part.ratio)]) for part in parts)
         board.say(
+            "delays",
             f"Set the delays aside: {named('F(z)')} is {total(pieces)}. Each part is inverted by "
-            "itself as follows, and then starts that much later."
+            "itself as follows, and then starts that much later.",
         )
     board.say(
+        "inversion integral",
         f"The sample {named('f[k]')} is the sum of the residues of {named('F(z) z^{k-1}')}. A "
         "pole at 0 "
-        f"has a residue only for the first few {named('k')}, where it adds impulses."
+        f"has a residue only for the first few {named('k')}, where it adds impulses.",
     )
     for note in working.all("expansion"):
         fractions = Fractions(board, [note], (1, 1), cancel=True)
@@ -242,7 +256,7 @@ def _by_formula(given: Any, result: list[Expr]) -> Board:
         [named(f"f[{i}]", at(board.value(f), k, board.value(i))), board.value(x)]
         for i, x in enumerate(result)
     )
-    board.say(f"Put in each {named('k')}.", *lines)
+    board.say("samples", f"Put in each {named('k')}.", *lines)
     board.steps.append(check)
     return board
 
@@ -256,7 +270,7 @@ def inverse_z_transform(given: Any, result: Any, working: Working) -> Board:
     factors = [read_transform(reader, factor, z)[0] for factor in listed]
     board = Board("Inverse z-transform", S.One, reader.decimal)
     F = board.function("F", product(map(board.value, factors)))
-    board.say("Start from the transform.", F)
+    board.say("start", "Start from the transform.", F)
     if divisions := working.all("division"):
         if len(divisions) == 1:
             _divide(board, "f", divisions[0], lay_out=True)
@@ -276,12 +290,13 @@ def inverse_z_transform(given: Any, result: Any, working: Working) -> Board:
     else:
         invert_all(board, "F", F, working)
     f = board.signal("f", result)
-    board.say(f"Add the parts. This holds for {named(FROM_K)}.", f)
+    board.say("result", f"Add the parts. This holds for {named(FROM_K)}.", f)
     parts = [note for note in working.all("inversion") if note.ratio and note.delay.is_Integer]
     if not parts or len(parts) < len(working.all("inversion")):
         board.say(
+            "check",
             "Check: each part is zero until its delay is over, and then starts as its own "
-            "transform says."
+            "transform says.",
         )
         return board
     first = min(part.delay for part in parts)
@@ -292,6 +307,7 @@ def inverse_z_transform(given: Any, result: Any, working: Working) -> Board:
                 x + part.ratio.den.field.expression(sample) for x in wanted[i : i + 1]
             ]
     board.say(
+        "check",
         "Check the first samples of the formula against those that long division gives, "
         f"{board.value(ImmutableMatrix([wanted]))}.",
         *(

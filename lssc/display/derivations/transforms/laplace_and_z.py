@@ -51,6 +51,7 @@ def _by_table(board: Board, f: Expr, result: Expr, working: Working) -> None:
     groups = delayed_transforms(f, board.time)
     if any(delay != 0 for delay in groups):
         board.say(
+            "delays",
             "Write each part that is switched on late in the time since it began. Its delay "
             f"then becomes a factor {named('z^{-d}' if board.discrete else 'e^{-ds}')}.",
             *(
@@ -74,10 +75,11 @@ def _by_table(board: Board, f: Expr, result: Expr, working: Working) -> None:
             )
             for x in shapes
         )
-        board.say(f"These entries of the table are needed.{weighted}", *lines)
+        board.say("table", f"These entries of the table are needed.{weighted}", *lines)
     parts = [product([lag(board, delay), board.value(part)]) for delay, part in groups.items()]
     F = board.function("F", result)
     board.say(
+        "result",
         "The transform is linear: weight the entries, add them, and tidy.",
         [F[0], total(parts), F[1]],
     )
@@ -87,12 +89,13 @@ def laplace_transform(given: Any, result: Expr, working: Working) -> Board:
     reader = Reader()
     f = read_signal(reader, given.f, None)
     board = Board("Laplace transform", None, reader.decimal)
-    board.say("Start from the signal.", board.signal("f", f))
+    board.say("start", "Start from the signal.", board.signal("f", f))
     _by_table(board, f, result, working)
     try:
         limit = limit_theorems.initial_value(result)
     except LsscError:
         board.say(
+            "check",
             "Check by inverting.",
             Line(
                 (board.value(result), board.value(laplace_and_z.inverse_laplace_transform(result))),
@@ -102,6 +105,7 @@ def laplace_transform(given: Any, result: Expr, working: Working) -> Board:
         return board
     smooth = just_after(f, t, S.Zero)
     board.say(
+        "check",
         f"Check: for large {board.s}, {named('sF(s)')} tends to {board.value(limit)}, which must "
         "be the first value.",
         [
@@ -120,10 +124,12 @@ def z_transform(given: Any, result: Expr, working: Working) -> Board:
         board = Board("z-transform", S.One, reader.decimal)
         terms = (product([board.value(x), lag(board, S(i))]) for i, x in enumerate(samples))
         board.say(
+            "result",
             f"Weight the sample {named('f[k]')} by {named('z^{-k}')}, and add.",
             [named("F(z)", result), total(terms)],
         )
         board.say(
+            "check",
             f"Check: at {named('z = 1')} this is the sum of the samples.",
             [at(board.value(result), z, board.value(1)), board.worked(sum(samples))],
         )
@@ -131,9 +137,10 @@ def z_transform(given: Any, result: Expr, working: Working) -> Board:
     f = read_signal(reader, given.f, read_dt(given.T, "T"))
     board = Board("z-transform", S.One, reader.decimal)
     letter = _free_letter(f) if is_general(f) else "f"
-    board.say("Start from the sequence.", board.signal(letter, f))
+    board.say("start", "Start from the sequence.", board.signal(letter, f))
     if is_general(f):
         board.say(
+            "result",
             f"Use the properties. A delay of one step is a factor {named('z^{-1}')}, an advance is "
             f"a factor {board.s} less the samples that it pushes out, a factor {named('a^k')} "
             f"turns {board.s} into {named('z/a')}, and a convolution becomes a product.",
@@ -148,6 +155,7 @@ def z_transform(given: Any, result: Expr, working: Working) -> Board:
         divided = laplace_and_z.inverse_z_transform(result, terms=first + 4)[first:]
     except LsscError:
         board.say(
+            "check",
             "Check by inverting.",
             Line(
                 (board.value(result), board.value(laplace_and_z.inverse_z_transform(result))), "↔"
@@ -158,6 +166,7 @@ def z_transform(given: Any, result: Expr, working: Working) -> Board:
         lambda x: x.func.__name__ == "Heaviside", lambda x: x.func(x.args[0], int(x.args[1] != 0))
     )
     board.say(
+        "check",
         f"Check: long division gives {f'{first} zeros and then ' * bool(first)}"
         f"{board.value(ImmutableMatrix([divided]))}, which must be the first samples.",
         *(
@@ -172,7 +181,7 @@ def _theorem(title: str, given: Any) -> tuple[Board, Expr, Expr]:
     reader = Reader()
     F, variable = laplace_and_z.read_transform(reader, given.F, None)
     board = Board(title, None if variable == s else S.One, reader.decimal)
-    board.say("Start from the transform.", board.function("F", F))
+    board.say("start", "Start from the transform.", board.function("F", F))
     invert = (
         laplace_and_z.inverse_z_transform
         if board.discrete
@@ -185,12 +194,14 @@ def initial_value(given: Any, result: Expr, working: Working) -> Board:
     board, _, f = _theorem("Initial value", given)
     label, limit = ("f[0]", "F(z)") if board.discrete else ("f(0^+)", "sF(s)")
     board.say(
+        "result",
         f"The first value is what {named(limit)} tends to as {board.s} grows. Only the leading "
         "coefficients above and below the bar are left, and a delayed part vanishes.",
         board.define(label, result),
     )
     first = f if board.discrete else just_after(f, t, S.Zero)
     board.say(
+        "check",
         "Check with the signal itself.",
         [
             at(board.value(first), board.time, board.value(0)),
@@ -207,16 +218,19 @@ def final_value(given: Any, result: Expr, working: Working) -> Board:
     region = "inside the unit circle" if board.discrete else "left of the imaginary axis"
     factor = board.value(board.variable - point)
     board.say(
+        "condition",
         f"The theorem applies, because every pole of {factor * named(f'F({board.variable})')} "
-        f"lies {region}."
+        f"lies {region}.",
     )
     label = r"f[\infty]" if board.discrete else r"f(\infty)"
     lasting = at(factor * board.value(F), board.variable, board.value(point))
     board.say(
+        "result",
         f"Multiply by {factor}, cancel, and put in {board.value(point)}.",
         [named(label, result), lasting, board.value(result)],
     )
     board.say(
+        "check",
         f"Check with the signal itself: all but {board.value(result)} dies away.",
         board.signal("f", f),
     )
