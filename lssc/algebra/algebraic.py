@@ -13,7 +13,7 @@ from typing import Any
 
 from sympy import Expr, Float, S, sqrt
 
-from lssc.algebra.intervals import Ball
+from lssc.algebra.intervals import Interval
 from lssc.algebra.root_isolation import isolate
 from lssc.algebra.text.printing import ShownAsDecimal
 
@@ -28,27 +28,27 @@ def working_bits(*numbers: int) -> int:
 
 
 @lru_cache(maxsize=256)
-def root_balls(polynomial: Integers, bits: int) -> list[Ball]:
+def root_intervals(polynomial: Integers, bits: int) -> list[Interval]:
     """Return the real roots and upper complex roots of an irreducible polynomial."""
-    return isolate([Ball.of(c, bits) for c in polynomial], paired=True)
+    return isolate([Interval.of(c, bits) for c in polynomial], paired=True)
 
 
 @lru_cache(maxsize=1024)
-def _powers(polynomial: Integers, index: int, bits: int) -> list[Ball]:
-    root = root_balls(polynomial, max(bits, working_bits(*polynomial)))[index]
-    powers = [Ball.of(1, root.bits)]
+def _powers(polynomial: Integers, index: int, bits: int) -> list[Interval]:
+    root = root_intervals(polynomial, max(bits, working_bits(*polynomial)))[index]
+    powers = [Interval.of(1, root.bits)]
     for _ in polynomial[2:]:
         powers.append(powers[-1] * root)
     return powers
 
 
-def _evaluate(key: tuple[Any, ...], bits: int) -> Ball:
+def _evaluate(key: tuple[Any, ...], bits: int) -> Interval:
     polynomial, index, part, numerators, denominator = key
     powers = _powers(polynomial, index, bits)
     if part in ("real", "imag"):
         powers = [getattr(power, part) for power in powers]
     terms = (power * c for power, c in zip(powers, reversed(numerators), strict=False))
-    value: Ball = sum(terms, Ball.of(0, bits)) / denominator
+    value: Interval = sum(terms, Interval.of(0, bits)) / denominator
     return value if part in ("real", "imag") else getattr(value, part)()
 
 
@@ -60,9 +60,9 @@ class RootValue(ShownAsDecimal):
     is_positive = True
     is_commutative = True
     key: tuple[Any, ...]
-    value: Ball
+    value: Interval
 
-    def __new__(cls, key: tuple[Any, ...], value: Ball | None = None) -> RootValue:
+    def __new__(cls, key: tuple[Any, ...], value: Interval | None = None) -> RootValue:
         number: RootValue = super().__new__(cls)
         number.key = key
         number.value = value or _evaluate(key, working_bits(*key[0], *key[3]))

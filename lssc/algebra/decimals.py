@@ -1,4 +1,4 @@
-"""Handing results to someone who gave floats.
+"""The form of results for someone who gave floats.
 
 Inside, everything is exact. On the way out irrational numbers become floats, and so do fractions
 too long to have been typed. Short fractions stay exact, and matrices print them as decimals.
@@ -37,8 +37,8 @@ def _rounded(number: Expr, bits: int) -> Expr:
         return Float(libmp.mpf_pos(number._mpf_, bits, "n"), precision=bits)
     if number.is_Rational:
         return Float(libmp.from_rational(number.p, number.q, bits, "n"), precision=bits)
-    ball, parts = enclose(number), []
-    for part in (ball.real, ball.imag):
+    interval, parts = enclose(number), []
+    for part in (interval.real, interval.imag):
         exact = part.rational(40)
         parts.append(
             _rounded(Float(part.middle[0], precision=BITS) if exact is None else exact, bits)
@@ -113,15 +113,15 @@ class DecimalMatrix(ImmutableMatrix):
         return with_note(to_latex(self, decimal=True), self.borderline, tex=True)
 
 
-def handed(value: Expr, decimal: bool) -> Expr:
+def as_result(value: Expr, decimal: bool) -> Expr:
     """Return a result as its user should get it."""
     return showing_poles(in_decimals(value) if decimal or is_rounded(value) else value)
 
 
-def handed_matrix(matrix: ImmutableMatrix, decimal: bool) -> ImmutableMatrix:
+def as_result_matrix(matrix: ImmutableMatrix, decimal: bool) -> ImmutableMatrix:
     """Return a matrix as its user should get it."""
     if decimal or is_rounded(matrix):
-        return DecimalMatrix(*matrix.shape, [handed(x, True) for x in matrix.flat()])
+        return DecimalMatrix(*matrix.shape, [as_result(x, True) for x in matrix.flat()])
     entries = [showing_poles(x) for x in matrix.flat()]
     changed = any(x is not y for x, y in zip(entries, matrix.flat(), strict=True))
     return type(matrix)(*matrix.shape, entries) if changed else matrix

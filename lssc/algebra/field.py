@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sympy import QQ, Expr, Float, I, ImmutableMatrix, Rational, S
 
-from lssc.algebra.intervals import Ball, enclose
+from lssc.algebra.intervals import Interval, enclose
 
 Array = NDArray[Any]
 
@@ -38,7 +38,7 @@ class Field(ABC):
     def expression(self, element: Any) -> Expr:
         """Convert back to SymPy."""
 
-    def ball(self, element: Any) -> Ball:
+    def interval(self, element: Any) -> Interval:
         """Enclose an element that has no symbols."""
         return enclose(self.expression(element))
 
@@ -91,8 +91,8 @@ class Rationals(Field):
     def expression(self, element: Any) -> Expr:
         return Rational(int(element.numerator), int(element.denominator))
 
-    def ball(self, element: Any) -> Ball:
-        return Ball.of(element)
+    def interval(self, element: Any) -> Interval:
+        return Interval.of(element)
 
     def product(self, a: Array, b: Array) -> Array:
         # Integers multiply without the greatest common divisor that each fraction would take.
@@ -102,9 +102,9 @@ class Rationals(Field):
 
 
 class Intervals(Field):
-    """Balls. A result comes back exact if it is rational or was one of the given values."""
+    """Complex intervals. A result comes back exact if it is rational, or a given value."""
 
-    zero, one = Ball.of(0), Ball.of(1)
+    zero, one = Interval.of(0), Interval.of(1)
 
     def __init__(self, values: Iterable[Expr] = (), decimal: bool = False) -> None:
         self.decimal = decimal
@@ -117,20 +117,20 @@ class Intervals(Field):
     def remember(self, value: Expr) -> None:
         """Recognise this exact number if it turns up as a result."""
         for part in value.as_real_imag():
-            ball = enclose(part)
-            self._known.setdefault(abs(complex(ball)), ball.sign * part)
+            interval = enclose(part)
+            self._known.setdefault(abs(complex(interval)), interval.sign * part)
 
-    def element(self, value: Expr) -> Ball:
+    def element(self, value: Expr) -> Interval:
         return enclose(value)
 
-    def ball(self, element: Any) -> Ball:
-        return Ball.of(element)
+    def interval(self, element: Any) -> Interval:
+        return Interval.of(element)
 
     def expression(self, element: Any) -> Expr:
-        ball = Ball.of(element)
-        if ball.imag:
-            return self.expression(ball.real) + I * self.expression(ball.imag)
-        known = self._known.get(abs(complex(ball)))
-        if known is not None and not enclose(known) - ball * ball.sign:
-            return ball.sign * known
-        return ball.expression()
+        interval = Interval.of(element)
+        if interval.imag:
+            return self.expression(interval.real) + I * self.expression(interval.imag)
+        known = self._known.get(abs(complex(interval)))
+        if known is not None and not enclose(known) - interval * interval.sign:
+            return interval.sign * known
+        return interval.expression()

@@ -16,7 +16,7 @@ from sympy.polys.rings import PolyElement, PolyRing
 from lssc.algebra import limits
 from lssc.algebra.field import Field, Intervals
 from lssc.algebra.field_generators import Generators
-from lssc.algebra.intervals import Ball, enclose
+from lssc.algebra.intervals import Interval, enclose
 from lssc.algebra.polynomial import Polynomial, euclid, factors_over, gcd_over
 from lssc.algebra.text.symbols import symbols_of
 from lssc.errors import LsscValueError
@@ -207,7 +207,7 @@ class Formulas(Field):
         return Formula(self, top, bottom)
 
     @cached_property
-    def _probes(self) -> list[list[Ball]]:
+    def _probes(self) -> list[list[Interval]]:
         """The generators at two unremarkable values of the parameters."""
         probes = []
         # A rounded value is level near the probes, so it varies as an unknown of its own.
@@ -225,15 +225,15 @@ class Formulas(Field):
                 size = Integer(1009 + seed % 997) if unknown.is_integer else size
                 point[unknown] = -size if unknown.is_nonpositive else size
             values = (meaning.xreplace(point) for meaning in self.meanings[1:])
-            probes.append([Ball.of(0), *(enclose(value, _PROBE_BITS) for value in values)])
+            probes.append([Interval.of(0), *(enclose(value, _PROBE_BITS) for value in values)])
         return probes
 
-    def _at(self, polynomial: PolyElement, probe: list[Ball]) -> Ball:
+    def _at(self, polynomial: PolyElement, probe: list[Interval]) -> Interval:
         self._spend(10 * len(polynomial))
-        total = Ball.of(0, _PROBE_BITS)
+        total = Interval.of(0, _PROBE_BITS)
         for powers, c in polynomial.items():
             factors = (x**p for x, p in zip(probe, powers, strict=True) if p)
-            total += math.prod(factors, start=Ball.of(c, _PROBE_BITS))
+            total += math.prod(factors, start=Interval.of(c, _PROBE_BITS))
         return total
 
     def vanishes(self, polynomial: PolyElement) -> bool:
@@ -258,9 +258,9 @@ class Formulas(Field):
 
     def _coprime(self, a: Polynomial, b: Polynomial) -> bool:
         """Polynomials that are coprime at one value of the parameters are so in general."""
-        probe, balls = self._probes[0], Intervals()
+        probe, intervals = self._probes[0], Intervals()
         first, second = (
-            Polynomial(balls, (self._at(c.top, probe) / self._at(c.bottom, probe) for c in p))
+            Polynomial(intervals, (self._at(c.top, probe) / self._at(c.bottom, probe) for c in p))
             for p in (a.coefficients, b.coefficients)
         )
         return euclid(first, second).degree == 0

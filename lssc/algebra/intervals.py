@@ -20,8 +20,8 @@ from lssc.errors import LsscValueError, TooLargeError
 BITS = 1600
 _MARGIN = 100
 
-Interval = tuple[Any, Any]
-ZERO: Interval = (libmp.fzero, libmp.fzero)
+Bounds = tuple[Any, Any]
+ZERO: Bounds = (libmp.fzero, libmp.fzero)
 
 
 def precision_lost() -> TooLargeError:
@@ -37,14 +37,14 @@ def _magnitude(number: Any) -> float:
     return exponent + bits if mantissa else -math.inf
 
 
-def _holds_zero(x: Interval) -> bool:
+def _holds_zero(x: Bounds) -> bool:
     return bool(libmp.mpf_sign(x[0]) <= 0 <= libmp.mpf_sign(x[1]))
 
 
-def _add(x: Interval, y: Interval, bits: int) -> Interval:
+def _add(x: Bounds, y: Bounds, bits: int) -> Bounds:
     if x == ZERO or y == ZERO:
         return y if x == ZERO else x
-    total: Interval = libmp.mpi_add(x, y, bits)
+    total: Bounds = libmp.mpi_add(x, y, bits)
     if not _holds_zero(total):
         return total
     if max(map(_magnitude, total)) > _magnitude(x[0]) - _MARGIN:
@@ -52,28 +52,28 @@ def _add(x: Interval, y: Interval, bits: int) -> Interval:
     return ZERO
 
 
-def _multiply(x: Interval, y: Interval, bits: int) -> Interval:
+def _multiply(x: Bounds, y: Bounds, bits: int) -> Bounds:
     return ZERO if x == ZERO or y == ZERO else libmp.mpi_mul(x, y, bits)
 
 
-def around(middle: Any, radius: Any, bits: int) -> Interval:
+def around(middle: Any, radius: Any, bits: int) -> Bounds:
     """Return the interval about a raw mpmath number, or ZERO if it holds zero."""
     x = (libmp.mpf_sub(middle, radius, bits, "f"), libmp.mpf_add(middle, radius, bits, "c"))
     return ZERO if _holds_zero(x) else x
 
 
-class Ball:
+class Interval:
     """A complex number known to lie in a rectangle."""
 
     __slots__ = ("bits", "im", "re")
 
-    def __init__(self, re: Interval, im: Interval, bits: int) -> None:
+    def __init__(self, re: Bounds, im: Bounds, bits: int) -> None:
         self.re, self.im, self.bits = re, im, bits
 
     @classmethod
-    def of(cls, value: Any, bits: int = BITS) -> Ball:
+    def of(cls, value: Any, bits: int = BITS) -> Interval:
         """Enclose an integer or any kind of fraction."""
-        if isinstance(value, Ball):
+        if isinstance(value, Interval):
             return value
         p, q = int(value.numerator), int(value.denominator)
         ends = (libmp.from_rational(p, q, bits, "f"), libmp.from_rational(p, q, bits, "c"))
@@ -82,47 +82,47 @@ class Ball:
     def __bool__(self) -> bool:
         return self.re != ZERO or self.im != ZERO
 
-    def __neg__(self) -> Ball:
-        return Ball(libmp.mpi_neg(self.re), libmp.mpi_neg(self.im), self.bits)
+    def __neg__(self) -> Interval:
+        return Interval(libmp.mpi_neg(self.re), libmp.mpi_neg(self.im), self.bits)
 
-    def __add__(self, other: Any) -> Ball:
+    def __add__(self, other: Any) -> Interval:
         bits = self.bits
-        other = Ball.of(other, bits)
-        return Ball(_add(self.re, other.re, bits), _add(self.im, other.im, bits), bits)
+        other = Interval.of(other, bits)
+        return Interval(_add(self.re, other.re, bits), _add(self.im, other.im, bits), bits)
 
-    def __sub__(self, other: Any) -> Ball:
+    def __sub__(self, other: Any) -> Interval:
         return self + -other
 
-    def __rsub__(self, other: Any) -> Ball:
+    def __rsub__(self, other: Any) -> Interval:
         return -self + other
 
-    def __mul__(self, other: Any) -> Ball:
+    def __mul__(self, other: Any) -> Interval:
         bits = self.bits
-        other = Ball.of(other, bits)
+        other = Interval.of(other, bits)
         a, b, c, d = self.re, self.im, other.re, other.im
         re = _add(_multiply(a, c, bits), libmp.mpi_neg(_multiply(b, d, bits)), bits)
-        return Ball(re, _add(_multiply(a, d, bits), _multiply(b, c, bits), bits), bits)
+        return Interval(re, _add(_multiply(a, d, bits), _multiply(b, c, bits), bits), bits)
 
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __truediv__(self, other: Any) -> Ball:
-        other = Ball.of(other, self.bits)
+    def __truediv__(self, other: Any) -> Interval:
+        other = Interval.of(other, self.bits)
         if not other:
             raise ZeroDivisionError
         if other.im != ZERO:
             return self * other.conjugate() / other.norm()
         re, im = (libmp.mpi_div(part, other.re, self.bits) for part in (self.re, self.im))
-        return Ball(re, im, self.bits)
+        return Interval(re, im, self.bits)
 
-    def __rtruediv__(self, other: Any) -> Ball:
-        return Ball.of(other, self.bits) / self
+    def __rtruediv__(self, other: Any) -> Interval:
+        return Interval.of(other, self.bits) / self
 
-    def __pow__(self, exponent: int) -> Ball:
+    def __pow__(self, exponent: int) -> Interval:
         if exponent < 0:
             return 1 / self**-exponent
         if exponent < 2:
-            return self if exponent else Ball.of(1, self.bits)
+            return self if exponent else Interval.of(1, self.bits)
         half = self ** (exponent // 2)
         return half * half * self if exponent % 2 else half * half
 
@@ -135,30 +135,30 @@ class Ball:
         return libmp.mpi_mid(self.re, self.bits), libmp.mpi_mid(self.im, self.bits)
 
     @property
-    def real(self) -> Ball:
-        return Ball(self.re, ZERO, self.bits)
+    def real(self) -> Interval:
+        return Interval(self.re, ZERO, self.bits)
 
     @property
-    def imag(self) -> Ball:
-        return Ball(self.im, ZERO, self.bits)
+    def imag(self) -> Interval:
+        return Interval(self.im, ZERO, self.bits)
 
     @property
     def sign(self) -> int:
         """The sign of the real part."""
         return int(libmp.mpf_sign(self.re[0]))
 
-    def conjugate(self) -> Ball:
-        return Ball(self.re, libmp.mpi_neg(self.im), self.bits)
+    def conjugate(self) -> Interval:
+        return Interval(self.re, libmp.mpi_neg(self.im), self.bits)
 
-    def norm(self) -> Ball:
+    def norm(self) -> Interval:
         """Return the squared modulus."""
         return self.real * self.real + self.imag * self.imag
 
-    def modulus(self) -> Ball:
-        return Ball(libmp.mpi_sqrt(self.norm().re, self.bits), ZERO, self.bits)
+    def modulus(self) -> Interval:
+        return Interval(libmp.mpi_sqrt(self.norm().re, self.bits), ZERO, self.bits)
 
-    def angle(self) -> Ball:
-        return Ball(libmp.mpi_atan2(self.im, self.re, self.bits), ZERO, self.bits)
+    def angle(self) -> Interval:
+        return Interval(libmp.mpi_atan2(self.im, self.re, self.bits), ZERO, self.bits)
 
     def rational(self, height: int = BITS) -> Rational | None:
         """Return the fraction that the real part equals, if its denominator fits in height bits.
@@ -166,7 +166,7 @@ class Ball:
         The fraction must be far shorter than the digits it explains: a chance match has odds
         below 2⁻¹⁰⁰.
         """
-        low, high = (Fraction(*map(int, libmp.to_rational(end))) for end in self._tame())
+        low, high = (Fraction(*map(int, libmp.to_rational(end))) for end in self._moderate_bounds())
         if low != high:
             known = -_magnitude(libmp.mpi_delta(self.re, 10))
             height = min(height, int(known - _MARGIN) // 2)
@@ -175,7 +175,7 @@ class Ball:
         guess = low.limit_denominator(1 << height)
         return Rational(guess.numerator, guess.denominator) if low <= guess <= high else None
 
-    def _tame(self) -> Interval:
+    def _moderate_bounds(self) -> Bounds:
         """Keep astronomic exponents away from Fraction, with an interval that matches nothing."""
         if self.re != ZERO and abs(_magnitude(self.re[0])) > 10 * BITS:
             return libmp.fone, libmp.fzero
@@ -194,14 +194,14 @@ class Ball:
 
 
 @lru_cache(maxsize=4096)
-def enclose(number: Expr, bits: int = BITS) -> Ball:
+def enclose(number: Expr, bits: int = BITS) -> Interval:
     """Enclose a SymPy number. A Float is trusted to all but its last 40 bits."""
     if number.is_Rational:
-        return Ball.of(number, bits)
+        return Interval.of(number, bits)
     if number.is_Add:
-        return sum((enclose(term, bits) for term in number.args), Ball.of(0, bits))
+        return sum((enclose(term, bits) for term in number.args), Interval.of(0, bits))
     if number.is_Mul:
-        return math.prod((enclose(x, bits) for x in number.args), start=Ball.of(1, bits))
+        return math.prod((enclose(x, bits) for x in number.args), start=Interval.of(1, bits))
     if number.is_Pow and number.exp.is_Integer:
         return enclose(number.base, bits) ** int(number.exp)
     trusted = min([bits, *(max(x._prec - 40, 40) for x in number.atoms(Float))])
@@ -211,15 +211,17 @@ def enclose(number: Expr, bits: int = BITS) -> Ball:
     raw = [part._mpf_ if part.is_Float else libmp.fzero for part in parts]
     size = max(map(_magnitude, raw))
     if size == -math.inf:
-        return Ball.of(0, bits)
+        return Interval.of(0, bits)
     radius = libmp.from_man_exp(1, int(size) - trusted)
-    return Ball(around(raw[0], radius, bits), around(raw[1], radius, bits), bits)
+    return Interval(around(raw[0], radius, bits), around(raw[1], radius, bits), bits)
 
 
-def enclose_at(function: Expr, variable: Expr, point: Expr) -> Ball:
+def enclose_at(function: Expr, variable: Expr, point: Expr) -> Interval:
     """Enclose a function at a point, where SymPy would add Floats and forget the digits lost."""
     if function.is_Add:
-        return sum((enclose_at(x, variable, point) for x in function.args), Ball.of(0))
+        return sum((enclose_at(x, variable, point) for x in function.args), Interval.of(0))
     if function.is_Mul:
-        return math.prod((enclose_at(x, variable, point) for x in function.args), start=Ball.of(1))
+        return math.prod(
+            (enclose_at(x, variable, point) for x in function.args), start=Interval.of(1)
+        )
     return enclose(function.xreplace({variable: point}))

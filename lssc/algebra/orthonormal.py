@@ -27,8 +27,8 @@ class LongFloats(Field):
     def element(self, value: Expr) -> Any:
         if value == 0:
             return self.zero
-        ball = enclose(value)
-        return _MP.make_mpc(ball.middle) if ball.imag else _MP.make_mpf(ball.middle[0])
+        interval = enclose(value)
+        return _MP.make_mpc(interval.middle) if interval.imag else _MP.make_mpf(interval.middle[0])
 
     def expression(self, element: Any) -> Expr:
         raise NotImplementedError("Long floats are only ever rounded to doubles.")
@@ -44,9 +44,9 @@ class LongFloats(Field):
 
 def _routh(den: Polynomial, edge: Any, sign: int) -> list[Polynomial] | None:
     """Return the basis if every root has sign·Re s < edge."""
-    mirror = den.like(c.conjugate() for c in den.coefficients)(den.like([-1, 2 * sign * edge]))
-    mirror = mirror.monic()
-    upper, lower, basis = den + mirror, den - mirror, []
+    reflected = den.like(c.conjugate() for c in den.coefficients)(den.like([-1, 2 * sign * edge]))
+    reflected = reflected.monic()
+    upper, lower, basis = den + reflected, den - reflected, []
     for degree in range(den.degree - 1, -1, -1):
         if lower.degree != degree or (ratio := sign * (upper.leading / lower.leading).real) <= 0:
             return None

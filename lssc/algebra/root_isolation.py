@@ -8,7 +8,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from lssc.algebra.intervals import ZERO, Ball, around, precision_lost
+from lssc.algebra.intervals import ZERO, Interval, around, precision_lost
 
 
 @cache
@@ -18,7 +18,7 @@ def _context(bits: int) -> Any:
     return context
 
 
-def compare(a: Ball, b: Ball) -> int:
+def compare(a: Interval, b: Interval) -> int:
     """Order roots: real ones first, then by falling real part, then by rising frequency."""
     return (bool(a.imag) - bool(b.imag)) or (b - a).sign or (a - b).imag.sign
 
@@ -33,13 +33,13 @@ def _guesses(middles: list[Any]) -> list[complex] | None:
     return [complex(r) * (1 + (1 + 2j) * 1e-13 * (i + 1)) for i, r in enumerate(found)] or None
 
 
-def isolate(coefficients: Sequence[Ball], *, paired: bool) -> list[Ball]:
+def isolate(coefficients: Sequence[Interval], *, paired: bool) -> list[Interval]:
     """Return the roots in order. With paired, the upper root stands for a conjugate pair."""
     bits = coefficients[0].bits
     found = []
     if not coefficients[-1]:
         coefficients = coefficients[:-1]
-        found.append(Ball(ZERO, ZERO, bits))
+        found.append(Interval(ZERO, ZERO, bits))
     if len(coefficients) == 2:
         found.append(-coefficients[1] / coefficients[0])
     elif len(coefficients) > 2:
@@ -47,7 +47,7 @@ def isolate(coefficients: Sequence[Ball], *, paired: bool) -> list[Ball]:
     return sorted((r for r in found if not paired or r.imag.sign >= 0), key=cmp_to_key(compare))
 
 
-def _nonzero_roots(coefficients: Sequence[Ball], bits: int) -> list[Ball]:
+def _nonzero_roots(coefficients: Sequence[Interval], bits: int) -> list[Interval]:
     mp = _context(bits)
     degree = len(coefficients) - 1
     middles = [mp.make_mpc(c.middle) for c in coefficients]
@@ -72,6 +72,6 @@ def _nonzero_roots(coefficients: Sequence[Ball], bits: int) -> list[Ball]:
     if any(abs(a - b) <= 4 * (ra + rb) for (a, ra), (b, rb) in combinations(discs, 2)):
         raise precision_lost()
     return [
-        Ball(around(x.real._mpf_, r._mpf_, bits), around(x.imag._mpf_, r._mpf_, bits), bits)
+        Interval(around(x.real._mpf_, r._mpf_, bits), around(x.imag._mpf_, r._mpf_, bits), bits)
         for x, r in discs
     ]

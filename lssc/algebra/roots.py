@@ -29,11 +29,11 @@ from sympy import (
 )
 
 from lssc.algebra import limits
-from lssc.algebra.algebraic import root_balls, root_value, working_bits
+from lssc.algebra.algebraic import root_intervals, root_value, working_bits
 from lssc.algebra.field import Array, Field, Intervals, Rationals, as_array
 from lssc.algebra.field_choice import tidy
 from lssc.algebra.field_extension import Extension, Remainder
-from lssc.algebra.intervals import Ball, enclose
+from lssc.algebra.intervals import Interval, enclose
 from lssc.algebra.polynomial import Polynomial, factors_over, from_coefficients
 from lssc.algebra.root_isolation import compare, isolate
 from lssc.algebra.text.printing import to_text
@@ -92,7 +92,7 @@ class Root(ABC):
         return self.number(self.theta)
 
     @cached_property
-    def ball(self) -> Ball | None:
+    def interval(self) -> Interval | None:
         """The root's value, unless it has symbols."""
         return enclose(self.value, 512) if self.value.is_number else None
 
@@ -181,8 +181,8 @@ def _quadratic_roots(factor: Polynomial, real: bool = False) -> list[Root]:
     if real:
         paired, offset = False, outside * sqrt(inside)
     elif inside.is_number:
-        ball = enclose(inside)
-        paired = ball.sign < 0 and not ball.imag
+        interval = enclose(inside)
+        paired = interval.sign < 0 and not interval.imag
         offset = outside * sqrtdenest(sqrt(-inside if paired else inside))
     else:
         paired = not assume_positive(inside).is_positive and not inside.has(I)
@@ -254,9 +254,11 @@ def _radical_roots(factor: Polynomial) -> list[Root]:
 class _Algebraic(_Adjoined):
     """A root of an irreducible rational polynomial of degree three or more."""
 
-    def __init__(self, local: Extension, integers: tuple[int, ...], index: int, ball: Ball) -> None:
+    def __init__(
+        self, local: Extension, integers: tuple[int, ...], index: int, interval: Interval
+    ) -> None:
         super().__init__(local)
-        self._name, self.paired, self.ball = (integers, index), bool(ball.imag), ball
+        self._name, self.paired, self.interval = (integers, index), bool(interval.imag), interval
 
     def _part(self, part: str, values: Sequence[Expr]) -> Expr:
         # What is not rational in the coefficients, such as a gain K, is taken out as a factor.
@@ -272,8 +274,8 @@ class _Algebraic(_Adjoined):
         return self._part("real", values), self._part("imag", values) if self.paired else S.Zero
 
     def polar(self) -> tuple[Expr, Expr]:
-        assert self.ball is not None
-        turns = (self.ball.angle() / enclose(pi)).rational(16)
+        assert self.interval is not None
+        turns = (self.interval.angle() / enclose(pi)).rational(16)
         angle = root_value(*self._name, "angle", [1, 0]) if turns is None else turns * pi
         return root_value(*self._name, "modulus", [1, 0]), angle
 
@@ -281,26 +283,28 @@ class _Algebraic(_Adjoined):
 def _algebraic_roots(factor: Polynomial, values: Sequence[Expr]) -> list[Root]:
     scale = math.lcm(*(value.q for value in values))
     integers, local = tuple(int(value * scale) for value in values), Extension(factor)
-    balls = root_balls(integers, working_bits(*integers))
-    return [_Algebraic(local, integers, index, ball) for index, ball in enumerate(balls)]
+    intervals = root_intervals(integers, working_bits(*integers))
+    return [
+        _Algebraic(local, integers, index, interval) for index, interval in enumerate(intervals)
+    ]
 
 
 class _Enclosed(Root):
     """A root that is known as an interval."""
 
-    def __init__(self, factor: Polynomial, theta: Ball, paired: bool) -> None:
+    def __init__(self, factor: Polynomial, theta: Interval, paired: bool) -> None:
         field = factor.field
-        self.factor, self.theta, self.ball, self.paired = factor, theta, theta, paired
+        self.factor, self.theta, self.interval, self.paired = factor, theta, theta, paired
         self.local = field if isinstance(field, Intervals) else Intervals(decimal=True)
 
-    def lift(self, element: Any) -> Ball:
+    def lift(self, element: Any) -> Interval:
         field = self.factor.field
         if not isinstance(field, Rationals | Intervals):
             if parameters := field.expression(element).free_symbols:
                 raise _no_closed_form(self.factor, parameters)
-        return field.ball(element)
+        return field.interval(element)
 
-    def parts(self, element: Ball) -> tuple[Expr, Expr]:
+    def parts(self, element: Interval) -> tuple[Expr, Expr]:
         if not self.paired:
             return self.local.expression(element), S.Zero
         return self.local.expression(element.real), self.local.expression(element.imag)
@@ -321,14 +325,14 @@ def _no_closed_form(factor: Polynomial, parameters: Iterable[Expr]) -> LsscValue
 
 def _enclosed_roots(factor: Polynomial) -> list[Root]:
     field = factor.field
-    balls = [field.ball(c) for c in factor.coefficients]
+    intervals = [field.interval(c) for c in factor.coefficients]
     if isinstance(field, Intervals) and not field.decimal:
         values = factor.values()
         if all(value.is_Rational for value in values):
             for exact in roots_of(Polynomial.of(Rationals(), values)):
                 for value in (exact.value, *(exact.polar() if exact.paired else ())):
                     field.remember(value)
-    found = isolate(balls, paired=field.real)
+    found = isolate(intervals, paired=field.real)
     return [_Enclosed(factor, theta, field.real and bool(theta.imag)) for theta in found]
 
 
@@ -381,9 +385,9 @@ def _counted(
 
 
 def _order(a: Root, b: Root) -> int:
-    if a.ball is not None and b.ball is not None:
-        return compare(a.ball, b.ball)
-    first, second = ((r.paired, r.ball is None, str(r.value).lstrip("-")) for r in (a, b))
+    if a.interval is not None and b.interval is not None:
+        return compare(a.interval, b.interval)
+    first, second = ((r.paired, r.interval is None, str(r.value).lstrip("-")) for r in (a, b))
     return (first > second) - (first < second)
 
 

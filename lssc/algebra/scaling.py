@@ -18,7 +18,7 @@ def state_scales(A: Array) -> Array:
     return np.ones(len(A))
 
 
-def taming_scales(A: Array) -> Array:
+def scales_if_huge(A: Array) -> Array:
     """Return the balancing scales only if A has huge entries that they remove.
 
     A tolerance is a size in the user's units, which should otherwise stay as they are.

@@ -2,7 +2,7 @@
 
 import re
 
-_SPOKEN = (
+_REWRITES = (
     (r"\\\\(\[\w+\])?", "; "),
     (r"\s*&\s*=", " ="),
     (r"\s*&", ","),
@@ -18,8 +18,8 @@ _SPOKEN = (
 )
 
 
-def spoken(tex: str) -> str:
+def plain_text(tex: str) -> str:
     """Take the markup out of TeX, for alt text."""
-    for pattern, replacement in _SPOKEN:
+    for pattern, replacement in _REWRITES:
         tex = re.sub(pattern, replacement, tex)
     return tex.strip()

@@ -4,8 +4,8 @@ import re
 from functools import lru_cache
 from html import escape, unescape
 
+from lssc.display.alt_text import plain_text
 from lssc.display.plots.images import compact, image
-from lssc.display.speaking import spoken
 
 _FONT_SIZE = 17
 _MATHEMATICS = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$|\\\[(.+?)\\\](?!\w)|\\\((.+?)\\\)", re.DOTALL)
@@ -37,11 +37,11 @@ def formula_image(tex: str, alt: str = "", inline: bool = False) -> str:
         return f"<code>{escape(tex)}</code>"
     # A formula keeps its size and scrolls, since shrunk to a phone it could not be read.
     return image(
-        svg, alt or spoken(tex), f"max-width:none;vertical-align:{formula.getyofst() - 1:.1f}px"
+        svg, alt or plain_text(tex), f"max-width:none;vertical-align:{formula.getyofst() - 1:.1f}px"
     )
 
 
-def typeset(text: str, alt: str = "", *, html: bool = False) -> str:
+def text_html(text: str, alt: str = "", *, html: bool = False) -> str:
     """Set the mathematics between dollar signs in some text, or in some HTML."""
     pieces, done = [], 0
     for found in _MATHEMATICS.finditer(text):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from sympy import Expr
 
-from lssc.algebra.decimals import handed
+from lssc.algebra.decimals import as_result
 from lssc.algebra.exact_input import Reader, described
 from lssc.algebra.text.printing import to_latex, to_text
 from lssc.algebra.text.symbols import listed
@@ -95,7 +95,7 @@ class FlowGraph(Model):
     @property
     def edges(self) -> tuple[Edge, ...]:
         """Each edge as (tail, head, gain)."""
-        return tuple(edge._replace(gain=handed(edge.gain, self.decimal)) for edge in self._edges)
+        return tuple(edge._replace(gain=as_result(edge.gain, self.decimal)) for edge in self._edges)
 
     def _key(self) -> tuple[Any, ...]:
         return tuple(sorted(self._edges, key=str)), self.sources, self.sinks

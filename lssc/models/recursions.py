@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from sympy import Expr, ImmutableMatrix, Symbol
 
-from lssc.algebra.decimals import handed_matrix
+from lssc.algebra.decimals import as_result_matrix
 from lssc.algebra.exact_input import Reader, substituted
 from lssc.algebra.text.printing import to_latex, to_text
 from lssc.algebra.text.symbols import by_name, k, symbols_of
@@ -57,18 +57,18 @@ class Recursion(Model):
     def _formulas(self) -> list[Expr]:
         return [x for rule in self._rules if isinstance(rule, ImmutableMatrix) for x in rule]
 
-    def _handed(self, rule: Rule | None) -> Rule | None:
-        return handed_matrix(rule, self.decimal) if isinstance(rule, ImmutableMatrix) else rule
+    def _as_result(self, rule: Rule | None) -> Rule | None:
+        return as_result_matrix(rule, self.decimal) if isinstance(rule, ImmutableMatrix) else rule
 
     @property
     def update(self) -> Rule | None:
         """f, as a column of formulas or as a function of arrays x and u, and k."""
-        return self._handed(self._rules[0])
+        return self._as_result(self._rules[0])
 
     @property
     def output(self) -> Rule | None:
         """g, likewise; None if the output is the whole state."""
-        return self._handed(self._rules[1])
+        return self._as_result(self._rules[1])
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Recursion:
         """Give values to parameters, by name or by symbol."""

@@ -10,7 +10,7 @@ import numpy as np
 from sympy import Expr, ImmutableMatrix
 
 from lssc.algebra import limits
-from lssc.algebra.decimals import as_complex, handed_matrix, is_rounded
+from lssc.algebra.decimals import as_complex, as_result_matrix, is_rounded
 from lssc.algebra.exact_input import Reader, substituted
 from lssc.algebra.field import Array, Field
 from lssc.algebra.field_choice import field_for, is_equal
@@ -122,7 +122,7 @@ class StateSpace(Model):
     @cached_property
     def matrices(self) -> tuple[ImmutableMatrix, ...]:
         """A, B, C and D, as SymPy matrices."""
-        return tuple(handed_matrix(matrix, self.decimal) for matrix in self._exact)
+        return tuple(as_result_matrix(matrix, self.decimal) for matrix in self._exact)
 
     @property
     def A(self) -> ImmutableMatrix:

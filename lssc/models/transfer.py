@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from sympy import Expr, ImmutableMatrix, Symbol
 
-from lssc.algebra.decimals import handed, handed_matrix, is_rounded
+from lssc.algebra.decimals import as_result, as_result_matrix, is_rounded
 from lssc.algebra.exact_input import Reader, rows_of, substituted
 from lssc.algebra.field import Array, Field, as_array
 from lssc.algebra.field_choice import field_for
@@ -78,12 +78,12 @@ class TransferFunction(Model):
     @property
     def num(self) -> list[Expr]:
         """The numerator's coefficients, highest power first."""
-        return [handed(c, self.decimal) for c in self._single("num")[0]]
+        return [as_result(c, self.decimal) for c in self._single("num")[0]]
 
     @property
     def den(self) -> list[Expr]:
         """The denominator's coefficients, highest power first."""
-        return [handed(c, self.decimal) for c in self._single("den")[1]]
+        return [as_result(c, self.decimal) for c in self._single("den")[1]]
 
     @property
     def order(self) -> int:
@@ -93,13 +93,13 @@ class TransferFunction(Model):
     @property
     def expr(self) -> Expr:
         """The SymPy expression."""
-        return handed(self._expression(*self._single("expr")), self.decimal)
+        return as_result(self._expression(*self._single("expr")), self.decimal)
 
     @property
     def matrix(self) -> ImmutableMatrix:
         """The SymPy matrix, with a row for each output."""
         values = [self._expression(*entry) for entry in self._entries]
-        return handed_matrix(ImmutableMatrix(*self.shape, values), self.decimal)
+        return as_result_matrix(ImmutableMatrix(*self.shape, values), self.decimal)
 
     def __getitem__(self, index: tuple[int, int]) -> TransferFunction:
         """Return the transfer function to output i from input j, counting from 0."""
@@ -160,7 +160,7 @@ class TransferFunction(Model):
         """Return a sympy.physics.control TransferFunction or TransferFunctionMatrix."""
         build = exporting.sympy_class("TransferFunction", self.dt)
         found = [
-            build(*(handed(from_coefficients(part, s), self.decimal) for part in entry), s)
+            build(*(as_result(from_coefficients(part, s), self.decimal) for part in entry), s)
             for entry in self._entries
         ]
         if self.shape == (1, 1):

@@ -20,7 +20,7 @@ from lssc.algebra.decimals import as_complex
 from lssc.algebra.field import Array
 from lssc.algebra.orthonormal import LongFloats
 from lssc.algebra.roots import root_values
-from lssc.algebra.scaling import scaled_by, taming_scales
+from lssc.algebra.scaling import scaled_by, scales_if_huge
 from lssc.algebra.text.symbols import symbols_of
 from lssc.models.state_space import StateSpace, entries, exact, numeric, over_field
 from lssc.models.transfer import TransferFunction, coefficients, ratios
@@ -75,7 +75,7 @@ def is_computed(model: StateSpace | TransferFunction) -> bool:
     return not symbols_of(values) and any(map(_is_long, values))
 
 
-def dust(M: Array) -> Array:
+def rounded_zeros(M: Array) -> Array:
     """Find the tiny entries that lie far below all the rest, as a rounded zero does."""
     sizes = np.unique(np.abs(M[M != 0]))
     if not len(sizes):
@@ -89,10 +89,10 @@ def _errors(matrix: Any) -> Array:
     """Return how far rounding may have moved each entry."""
     M = numeric(matrix)
     shares = np.array([_rounding(x) for x in matrix.flat()], float).reshape(M.shape)
-    return np.where(dust(M), NOISE * np.abs(M).max(initial=0), np.abs(M) * shares)
+    return np.where(rounded_zeros(M), NOISE * np.abs(M).max(initial=0), np.abs(M) * shares)
 
 
-def _outlasts_doubles(values: Iterable[Expr]) -> bool:
+def _is_beyond_doubles(values: Iterable[Expr]) -> bool:
     """Say whether polynomials were multiplied out here, which rounds none of their coefficients."""
     return any(
         _is_long(x) and not (x.is_Rational and abs(x) < 1e300 and Rational(str(float(x))) == x)
@@ -114,7 +114,7 @@ def exact_eigenvalues(system: StateSpace) -> list[complex]:
     return [as_complex(value) for value in root_values(characteristic(field, A))]
 
 
-class Reach:
+class Uncertainty:
     """How far rounding can have moved the eigenvalues of a model, or of the one it was made of."""
 
     def __init__(self, system: StateSpace, source: Any = None) -> None:
@@ -122,7 +122,7 @@ class Reach:
         self.A, self.errors = numeric(A), _errors(A)
         self.radius = np.abs(np.linalg.eigvals(self.A)).max(initial=0)
         given = coefficients(source) if isinstance(source, TransferFunction) else A.flat()
-        self.sharp = holds_polynomials(self.A) and _outlasts_doubles(given)
+        self.rounded_as_roots = holds_polynomials(self.A) and _is_beyond_doubles(given)
         """Whether A holds polynomials whose roots, and not whose coefficients, were rounded."""
 
     @np.errstate(all="ignore")
@@ -134,29 +134,33 @@ class Reach:
         except np.linalg.LinAlgError:
             return True
 
-    def covers(self, value: complex, target: complex) -> bool:
+    def could_move(self, value: complex, target: complex) -> bool:
         """Say whether an eigenvalue could move to the target."""
         if abs(value - target) <= NOISE * self.radius:
             return True
         # Other eigenvalues may lie at simple fractions of the way.
         way = (value + (target - value) * share for share in (0.382, 0.618, 0.979))
-        return not self.sharp and all(map(self._could_be_eigenvalue, way))
+        return not self.rounded_as_roots and all(map(self._could_be_eigenvalue, way))
 
-    def blurs(self, group: Array) -> bool:
+    def blocks_in_doubt(self, group: Array) -> bool:
         """Say whether the Jordan blocks of a cluster of eigenvalues are in doubt."""
-        return len(set(group)) > 1 or (len(group) > 1 and bool(dust(self.A).any()))
+        return len(set(group)) > 1 or (len(group) > 1 and bool(rounded_zeros(self.A).any()))
 
 
 def split_roots(system: StateSpace, source: Any = None) -> list[set[complex]]:
     """Return the sets of eigenvalues that are one repeated eigenvalue, split by rounding."""
     if not is_computed(system):
         return []
-    reach = Reach(system, source)
-    size = np.linalg.norm(scaled_by(reach.A, taming_scales(reach.A)), 2) if system.order else 0
+    uncertainty = Uncertainty(system, source)
+    size = (
+        np.linalg.norm(scaled_by(uncertainty.A, scales_if_huge(uncertainty.A)), 2)
+        if system.order
+        else 0
+    )
     # Such a root splits into a regular polygon, whose polynomial is still nearly a power.
     return [
         set(group)
-        for group in clusters(exact_eigenvalues(system), reach.covers)
+        for group in clusters(exact_eigenvalues(system), uncertainty.could_move)
         if np.abs(np.poly((group - group.mean()) / (size or 1))[1:]).max() <= SPLIT
     ]
 
@@ -165,19 +169,23 @@ def jordan_in_doubt(system: StateSpace, source: Any = None) -> bool:
     """Say whether rounding may have parted equal eigenvalues, or coupled them."""
     if not is_computed(system):
         return False
-    reach = Reach(system, source)
-    rough = combinations(np.linalg.eigvals(reach.A), 2)
-    if not reach.sharp and not any(reach.covers(a, b) for a, b in rough):
+    uncertainty = Uncertainty(system, source)
+    rough = combinations(np.linalg.eigvals(uncertainty.A), 2)
+    if not uncertainty.rounded_as_roots and not any(uncertainty.could_move(a, b) for a, b in rough):
         return False
-    return any(map(reach.blurs, clusters(exact_eigenvalues(system), reach.covers)))
+    return any(
+        map(
+            uncertainty.blocks_in_doubt, clusters(exact_eigenvalues(system), uncertainty.could_move)
+        )
+    )
 
 
 def _direction_in_doubt(A: Any, B: Any) -> bool:
     """Build the reachable states of the model and of a disturbed copy, and compare each step."""
-    dice = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     model = [_LONG.array(M) for M in (A, B)]
     moved = [
-        long + _errors(M) * dice.uniform(0.5, 1, M.shape) * dice.choice([-1, 1], M.shape)
+        long + _errors(M) * rng.uniform(0.5, 1, M.shape) * rng.choice([-1, 1], M.shape)
         for long, M in zip(model, (A, B), strict=True)
     ]
 
@@ -215,4 +223,8 @@ def rank_in_doubt(system: StateSpace, tests: str = "BC", source: Any = None) -> 
     pairs = {"B": (A, B), "C": (A.T, C.T)}
     if not any(_direction_in_doubt(*pairs[name]) for name in tests):
         return False
-    return system.shape != (1, 1) or not Reach(system, source).sharp or _nearly_cancels(system)
+    return (
+        system.shape != (1, 1)
+        or not Uncertainty(system, source).rounded_as_roots
+        or _nearly_cancels(system)
+    )

@@ -9,16 +9,16 @@ from sympy import Expr
 
 from lssc.algebra.exact_input import Reader
 from lssc.algebra.field import Array, Intervals, as_array
-from lssc.algebra.intervals import Ball, enclose
+from lssc.algebra.intervals import Interval, enclose
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.rational_functions import Ratio
 from lssc.algebra.roots import root_values
-from lssc.algebra.scaling import scaled_by, taming_scales
+from lssc.algebra.scaling import scaled_by, scales_if_huge
 from lssc.algebra.text.symbols import listed, symbols_of
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace
 from lssc.models.transfer import TransferFunction, coefficients, from_ratios, ratios
-from lssc.theory.borderline import NOISE, SPLIT, dust
+from lssc.theory.borderline import NOISE, SPLIT, rounded_zeros
 
 
 def read_tolerance(tol: Any) -> float:
@@ -33,11 +33,11 @@ def require_no_symbols(values: Iterable[Expr]) -> None:
         raise LsscValueError(f"tol compares numbers, but {listed(parameters)} has no value.")
 
 
-def _distance(a: Ball, b: Ball) -> float:
+def _distance(a: Interval, b: Interval) -> float:
     return abs(complex(a - b))
 
 
-def _roots(polynomial: Polynomial) -> list[Ball]:
+def _roots(polynomial: Polynomial) -> list[Interval]:
     return [enclose(value) for value in root_values(polynomial)]
 
 
@@ -46,8 +46,8 @@ def _entries(G: TransferFunction) -> list[Ratio]:
     return [ratio.monic() for ratio in ratios(G, decimal=True)[1].flat]
 
 
-def _rebuilt(leading: Polynomial, roots: Iterable[Ball], field: Intervals) -> Polynomial:
-    result = Polynomial(field, [leading.field.ball(leading[leading.degree])])
+def _rebuilt(leading: Polynomial, roots: Iterable[Interval], field: Intervals) -> Polynomial:
+    result = Polynomial(field, [leading.field.interval(leading[leading.degree])])
     for root in roots:
         result *= Polynomial(field, [1, -root])
     # Half of a nearly real pair may have gone, which leaves an imaginary part below the tolerance.
@@ -75,19 +75,19 @@ def merge_nearby(
     The poles of each set in split belong together whatever their gaps.
     """
 
-    def linked(a: Ball, b: Ball) -> bool:
+    def linked(a: Interval, b: Interval) -> bool:
         return _distance(a, b) <= tol or any({complex(a), complex(b)} <= x for x in split)
 
     field, entries = Intervals(decimal=True), _entries(G)
     poles = [_roots(ratio.den) for ratio in entries]
-    clusters: list[list[Ball]] = []
+    clusters: list[list[Interval]] = []
     for pole in (pole for group in poles for pole in group):
         near = [c for c in clusters if any(linked(pole, other) for other in c)]
         clusters = [c for c in clusters if c not in near] + [[pole, *(p for c in near for p in c)]]
     mean = {id(pole): sum(c, field.zero) / len(c) for c in clusters for pole in c}
     found = (
         Ratio(
-            Polynomial(field, map(ratio.num.field.ball, ratio.num.coefficients)),
+            Polynomial(field, map(ratio.num.field.interval, ratio.num.coefficients)),
             _rebuilt(ratio.den, (mean[id(pole)] for pole in group), field),
         )
         for ratio, group in zip(entries, poles, strict=True)
@@ -133,8 +133,8 @@ def _unmoved_mode(A: Array, B: Array, tol: float) -> Array | None:
 
 def reached_within(A: Array, B: Array, C: Array, tol: float) -> tuple[list[Array], Array]:
     """Return A, B and C on the states reached with a gain above tol, and A on the rest."""
-    A, B = (np.where(dust(M) & (np.abs(M) <= tol), 0, M) for M in (A, B))
-    scales = taming_scales(A)
+    A, B = (np.where(rounded_zeros(M) & (np.abs(M) <= tol), 0, M) for M in (A, B))
+    scales = scales_if_huge(A)
     if B.any():
         scales = scales * np.linalg.norm(B / scales[:, None]) / np.linalg.norm(B)
     A, B, C = scaled_by(A, scales), B / scales[:, None], C * scales

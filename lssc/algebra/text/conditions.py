@@ -75,8 +75,8 @@ def split_condition(text: str, variable: str) -> tuple[str, str]:
         start += bool(start or firsts or choose(_FROM_ONE))
     if not start and not firsts:
         return text, "{}"
-    gate = f"step(k - {start})" + "".join(f" - delta(k - {at})" for at in firsts if at >= start)
-    return text, f"({{}})({gate})" + "".join(
+    window = f"step(k - {start})" + "".join(f" - delta(k - {at})" for at in firsts if at >= start)
+    return text, f"({{}})({window})" + "".join(
         f" + ({x}) delta(k - {at})" for at, x in firsts.items()
     )
 

@@ -11,7 +11,7 @@ from lssc.algebra.text.symbols import k
 from lssc.check.comparing.error_bounds import HALF, ONE, ZERO, J, Near, total
 from lssc.check.reading.constants import Constants, raised, whole
 from lssc.errors import LsscValueError, TooLargeError
-from lssc.theory.transforms.piecewise import SWITCHES, split_gates
+from lssc.theory.transforms.piecewise import SWITCHES, split_pieces
 
 _HIGHEST_POWER = 40
 _MOST_SWITCHES = 60
@@ -194,7 +194,7 @@ class Signal:
         self.steps: list[tuple[Near, Modes]] = []
         self.impulses: list[tuple[Near, int, Near]] = []
         origin = Constants(start, constants.point)(start)
-        for gate, smooth in split_gates(_ready(formula, variable, constants), variable).items():
+        for gate, smooth in split_pieces(_ready(formula, variable, constants), variable).items():
             wait = -ONE if gate.at is S.NegativeInfinity else constants(gate.at) - origin
             if wait.double.real < 0 and gate.order is not None:
                 continue

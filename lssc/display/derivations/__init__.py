@@ -50,10 +50,10 @@ def explain(operation: Callable[..., Any], *arguments: Any, **options: Any) -> D
     given.apply_defaults()
     with recording() as working:
         result = operation(*arguments, **options)
-    board = EXPLAINERS[operation](
+    writer = EXPLAINERS[operation](
         SimpleNamespace(**given.arguments, stated=stated), result, working
     )
     parts = result if isinstance(result, tuple | list) else [result]
     if any(getattr(part, "borderline", False) for part in parts):
-        board.steps.insert(-1, Step(BORDERLINE, (), "borderline"))
-    return Derivation(board.title, tuple(board.steps), result)
+        writer.steps.insert(-1, Step(BORDERLINE, (), "borderline"))
+    return Derivation(writer.title, tuple(writer.steps), result)

@@ -10,7 +10,7 @@ from sympy import DiracDelta, Expr, Heaviside, ImmutableMatrix, Integer, S
 from lssc.algebra.field import Array, Field, as_array
 from lssc.algebra.linear import scaled, solution
 from lssc.display.derivations.terms import Term, at, named
-from lssc.display.derivations.writer import Board
+from lssc.display.derivations.writer import Writer
 from lssc.models.state_space import StateSpace, over_field
 from lssc.models.transfer import TransferFunction, ratios
 from lssc.theory.transforms.piecewise import not_before
@@ -24,23 +24,23 @@ def _gain(field: Field, model: list[Array], point: int) -> Array | None:
     return None if both is None else field.product(C, both[:, : B.shape[1]]) + D
 
 
-def _scalar(board: Board, field: Field, array: Array) -> Term:
+def _scalar(writer: Writer, field: Field, array: Array) -> Term:
     return (
-        board.value(field.expression(array[0, 0]))
+        writer.value(field.expression(array[0, 0]))
         if array.shape == (1, 1)
-        else board.array(field, array)
+        else writer.array(field, array)
     )
 
 
-def ratio_at(board: Board, term: Term, found: Array, point: int) -> list[Term]:
+def ratio_at(writer: Writer, term: Term, found: Array, point: int) -> list[Term]:
     field = found[0, 0].den.field
     values = as_array(
         (r.num(field.one * point) / r.den(field.one * point) for r in found.flat), found.shape
     )
-    return [at(term, board.variable, board.value(point)), _scalar(board, field, values)]
+    return [at(term, writer.variable, writer.value(point)), _scalar(writer, field, values)]
 
 
-def _telling_points(found: Array) -> Iterator[int]:
+def _check_points(found: Array) -> Iterator[int]:
     """Yield small whole numbers that are no pole or zero. At 1, misplaced powers would pass."""
     one = found[0, 0].den.field.one
     return (
@@ -48,26 +48,28 @@ def _telling_points(found: Array) -> Iterator[int]:
     )
 
 
-def free_point(found: Array) -> int:
-    return next(_telling_points(found))
+def check_point(found: Array) -> int:
+    return next(_check_points(found))
 
 
-def same_gain(board: Board, system: StateSpace, G: TransferFunction, pattern: str = "{}") -> None:
+def same_gain(writer: Writer, system: StateSpace, G: TransferFunction, pattern: str = "{}") -> None:
     """Compare a model with a transfer function at one point."""
     field, model = over_field(system)
     found = ratios(G)[1]
-    gains = ((p, _gain(field, model, p)) for p in _telling_points(found))
+    gains = ((p, _gain(field, model, p)) for p in _check_points(found))
     point, gain = next((p, gain) for p, gain in gains if gain is not None)
-    A, B, C, D = (line[0] for line in board.matrices(system, pattern))
+    A, B, C, D = (line[0] for line in writer.matrices(system, pattern))
     left = (
-        C * board.shifted(A, system.order, board.value(point)) ** -1 * B + D if system.order else D
+        C * writer.shifted(A, system.order, writer.value(point)) ** -1 * B + D
+        if system.order
+        else D
     )
-    wanted = ratio_at(board, board.transfer(G), found, point)
-    board.say(
+    wanted = ratio_at(writer, writer.transfer(G), found, point)
+    writer.step(
         "check",
-        f"Check at {named(f'{board.variable} = {point}')}: the model and the transfer function "
+        f"Check at {named(f'{writer.variable} = {point}')}: the model and the transfer function "
         "agree.",
-        [left, _scalar(board, field, gain)],
+        [left, _scalar(writer, field, gain)],
         [named(f"G({point})", wanted[0]), wanted[1]],
     )
 

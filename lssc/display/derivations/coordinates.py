@@ -14,7 +14,7 @@ from lssc.algebra.working import Working
 from lssc.display.derivations.realization.recovery import determinant_step
 from lssc.display.derivations.terms import SUM, Term, beside, named, product, total
 from lssc.display.derivations.transforms.cover_up import at_root
-from lssc.display.derivations.writer import Board
+from lssc.display.derivations.writer import Writer
 from lssc.models.state_space import StateSpace, exact, over_field
 from lssc.theory.coordinates.jordan_chains import shifted
 from lssc.theory.realization.realizing import as_state_space, as_system_or_matrix
@@ -26,38 +26,41 @@ CHANGE = named(r"x = P\hat{x}")
 
 
 def root_steps(
-    board: Board, field: Field, A: Array, determinant: Polynomial, roots: list[Root]
+    writer: Writer, field: Field, A: Array, determinant: Polynomial, roots: list[Root]
 ) -> None:
     """Add the steps that find the eigenvalues."""
-    determinant_step(board, field, A, determinant)
+    determinant_step(writer, field, A, determinant)
     values = [value for root in roots for value in root.numbers(root.theta) * root.multiplicity]
-    board.say(
+    writer.step(
         "eigenvalues",
         "Its roots are the eigenvalues.",
-        [board.polynomial(determinant), board.factors((root, root.multiplicity) for root in roots)],
-        *(board.define(rf"\lambda_{{{i}}}", value) for i, value in enumerate(values, 1)),
+        [
+            writer.polynomial(determinant),
+            writer.factors((root, root.multiplicity) for root in roots),
+        ],
+        *(writer.define(rf"\lambda_{{{i}}}", value) for i, value in enumerate(values, 1)),
     )
 
 
-def vector_steps(board: Board, note: Any) -> dict[Root, list[list[Term]]]:
+def vector_steps(writer: Writer, note: Any) -> dict[Root, list[list[Term]]]:
     """Add the steps that find each chain of eigenvectors, and return the vectors' names."""
     if getattr(note, "near", False):
-        board.say("tolerance", f"Count eigenvalues within the tolerance as equal. {_NEARLY}")
-    root_steps(board, note.field, note.A, note.determinant, list(note.chains))
+        writer.step("tolerance", f"Count eigenvalues within the tolerance as equal. {_NEARLY}")
+    root_steps(writer, note.field, note.A, note.determinant, list(note.chains))
     n, number = len(note.A), 0
     names: dict[Root, list[list[Term]]] = {}
     A, nothing = named("A", note.field.matrix(note.A)), named("0", zeros(len(note.A), 1))
     for root, chains in note.chains.items():
-        value, N = board.value(root.value), at_root(board, root, shifted(root, note.A))
+        value, N = writer.value(root.value), at_root(writer, root, shifted(root, note.A))
         gap = A - product([value, named("I", eye(n))]) if root.theta else A
         if value.text.startswith("-") and value.binding > SUM:
-            gap = A + product([board.value(-root.value), named("I", eye(n))])
+            gap = A + product([writer.value(-root.value), named("I", eye(n))])
         lines, names[root] = [[gap, N]], []
         for chain in chains:
             vectors: list[Term] = []
             for j in range(chain.right.shape[1]):
                 number += 1
-                line = board.define(f"v_{{{number}}}", at_root(board, root, chain.right[:, [j]]))
+                line = writer.define(f"v_{{{number}}}", at_root(writer, root, chain.right[:, [j]]))
                 lines += [[gap * line[0], vectors[-1] if vectors else nothing], line]
                 vectors.append(line[0])
             names[root].append(vectors)
@@ -73,7 +76,7 @@ def vector_steps(board: Board, note: Any) -> dict[Root, list[list[Term]]]:
                 "Complete "
                 "each chain with vectors that the same matrix sends to the one before."
             )
-        board.say(
+        writer.step(
             f"eigenvectors of {value.text}",
             sentence + " The conjugate eigenvalue has the conjugate vectors." * root.paired,
             *lines,
@@ -82,18 +85,18 @@ def vector_steps(board: Board, note: Any) -> dict[Root, list[list[Term]]]:
 
 
 def _inverse_line(
-    board: Board, P: Term, matrix: ImmutableMatrix, back: ImmutableMatrix
+    writer: Writer, P: Term, matrix: ImmutableMatrix, back: ImmutableMatrix
 ) -> list[Term]:
     chain = [P**-1]
     if matrix.rows == 2:
         (a, b), (c, d) = matrix.tolist()
-        scale = board.value(1) / board.worked(a * d - b * c)
-        chain.append(product([scale, board.value(ImmutableMatrix([[d, -b], [-c, a]]))]))
-    return [*chain, board.value(back)]
+        scale = writer.value(1) / writer.worked(a * d - b * c)
+        chain.append(product([scale, writer.value(ImmutableMatrix([[d, -b], [-c, a]]))]))
+    return [*chain, writer.value(back)]
 
 
 def change_steps(
-    board: Board,
+    writer: Writer,
     system: StateSpace,
     result: StateSpace,
     matrix: ImmutableMatrix,
@@ -107,121 +110,123 @@ def change_steps(
         if matrix.rows == 2
         else "Eliminate, or divide the adjugate by the determinant."
     )
-    board.say("inverse", f"Invert {P}. {how}", _inverse_line(board, P, matrix, back))
+    writer.step("inverse", f"Invert {P}. {how}", _inverse_line(writer, P, matrix, back))
     (left, first), (right, second) = ((P**-1, back), (P, matrix))[:: -1 if flipped else 1]
-    old, new = board.matrices(system), board.matrices(result, HAT)
-    moved = board.worked(exact(system)[0] * second)
-    lines = [[new[0][0], left * old[0][0] * right, board.value(first) * moved, new[0][1]]]
+    old, new = writer.matrices(system), writer.matrices(result, HAT)
+    moved = writer.worked(exact(system)[0] * second)
+    lines = [[new[0][0], left * old[0][0] * right, writer.value(first) * moved, new[0][1]]]
     if system.shape[1]:
-        lines.append([new[1][0], left * old[1][0], board.value(first) * old[1][1], new[1][1]])
+        lines.append([new[1][0], left * old[1][0], writer.value(first) * old[1][1], new[1][1]])
     if system.shape[0]:
-        lines.append([new[2][0], old[2][0] * right, old[2][1] * board.value(second), new[2][1]])
+        lines.append([new[2][0], old[2][0] * right, old[2][1] * writer.value(second), new[2][1]])
     stays = f" {named('D')} does not involve the state, and stays." * all(system.shape)
-    change = "next value" if board.discrete else "rate of change"
-    board.say(
+    change = "next value" if writer.discrete else "rate of change"
+    writer.step(
         "new matrices",
         f"Put the new state into the equations, and solve for its {change}.{stays}",
         *lines,
     )
-    board.say(
+    writer.step(
         "check",
         "Check in a way that needs no inverse: these two products must agree.",
         [old[0][0] * right, moved],
-        [right * new[0][0], board.worked(second * exact(result)[0])],
+        [right * new[0][0], writer.worked(second * exact(result)[0])],
     )
 
 
-def transform(given: Any, result: StateSpace, working: Working) -> Board:
+def transform(given: Any, result: StateSpace, working: Working) -> Writer:
     system, note = as_state_space(given.system), working.last("change")
-    board = Board("Change of state", system.dt, result.decimal)
+    writer = Writer("Change of state", system.dt, result.decimal)
     matrix, back = map(note.field.matrix, (note.forward, note.back)[:: -1 if given.inverse else 1])
-    board.show("start", "Start from the model.", system)
+    writer.model_step("start", "Start from the model.", system)
     rule = named(r"\hat{x} = Px") if given.inverse else CHANGE
-    board.say("change of state", f"The new state is defined by {rule}.", board.define("P", matrix))
-    change_steps(board, system, result, matrix, back, given.inverse)
-    return board
+    writer.step(
+        "change of state", f"The new state is defined by {rule}.", writer.define("P", matrix)
+    )
+    change_steps(writer, system, result, matrix, back, given.inverse)
+    return writer
 
 
-def jordan_steps(board: Board, system: StateSpace, result: StateSpace, working: Working) -> None:
+def jordan_steps(writer: Writer, system: StateSpace, result: StateSpace, working: Working) -> None:
     """Add the steps from a model to its diagonal or Jordan form."""
     note, matrix = working.last("chains"), working.last("basis").P
-    vector_steps(board, note)
+    vector_steps(writer, note)
     sentence = f"Set the vectors side by side as the columns of {named('P')}, with {CHANGE}."
     if any(root.paired for root in note.chains) and not matrix.has(I):
         sentence += (
             " For a complex pair, take real combinations of a vector's real and imaginary parts, "
             "which keep the model real."
         )
-    board.say("change of state", sentence, board.define("P", matrix))
+    writer.step("change of state", sentence, writer.define("P", matrix))
     field, (forward,) = arrays_of(matrix, decimal=system.decimal)
     back = inverse(field, forward)
     assert back is not None
-    change_steps(board, system, result, matrix, field.matrix(back))
+    change_steps(writer, system, result, matrix, field.matrix(back))
 
 
-def _jordan(title: str, given: Any, working: Working) -> Board:
+def _jordan(title: str, given: Any, working: Working) -> Writer:
     system = as_system_or_matrix(given.system)
-    board = Board(title, system.dt, system.decimal)
-    board.show("start", "Start from", system)
+    writer = Writer(title, system.dt, system.decimal)
+    writer.model_step("start", "Start from", system)
     if system.order:
-        jordan_steps(board, system, working.last("basis").system, working)
-    return board
+        jordan_steps(writer, system, working.last("basis").system, working)
+    return writer
 
 
-def diagonalize(given: Any, result: Any, working: Working) -> Board:
+def diagonalize(given: Any, result: Any, working: Working) -> Writer:
     return _jordan("Diagonalization", given, working)
 
 
-def jordan(given: Any, result: Any, working: Working) -> Board:
+def jordan(given: Any, result: Any, working: Working) -> Writer:
     return _jordan("Jordan form", given, working)
 
 
-def trace_check(board: Board, system: StateSpace, values: list[Any]) -> None:
+def trace_check(writer: Writer, system: StateSpace, values: list[Any]) -> None:
     A = exact(system)[0]
-    board.say(
+    writer.step(
         "check",
         "Check: the eigenvalues add up to the sum of the diagonal.",
-        [total(map(board.value, values)), board.worked(sum(values))],
-        [total(map(board.value, A.diagonal())), board.worked(A.trace())],
+        [total(map(writer.value, values)), writer.worked(sum(values))],
+        [total(map(writer.value, A.diagonal())), writer.worked(A.trace())],
     )
 
 
-def eigenvalue_steps(title: str, given: Any) -> tuple[Board, StateSpace, list[Root]]:
+def eigenvalue_steps(title: str, given: Any) -> tuple[Writer, StateSpace, list[Root]]:
     """Start a derivation with the eigenvalues of the given model."""
     system = as_system_or_matrix(given)
-    board = Board(title, system.dt, system.decimal)
+    writer = Writer(title, system.dt, system.decimal)
     field, (A,) = over_field(system, only="A")
-    board.say("start", "Start from", board.matrices(system)[0])
+    writer.step("start", "Start from", writer.matrices(system)[0])
     determinant = characteristic(field, A)
     roots = roots_of(determinant)
-    root_steps(board, field, A, determinant, roots)
-    return board, system, roots
+    root_steps(writer, field, A, determinant, roots)
+    return writer, system, roots
 
 
-def eigenvalues(given: Any, result: Any, working: Working) -> Board:
-    board, system, _ = eigenvalue_steps("Eigenvalues", given.system)
-    trace_check(board, system, result)
-    return board
+def eigenvalues(given: Any, result: Any, working: Working) -> Writer:
+    writer, system, _ = eigenvalue_steps("Eigenvalues", given.system)
+    trace_check(writer, system, result)
+    return writer
 
 
-def eigenvectors(given: Any, result: Any, working: Working) -> Board:
+def eigenvectors(given: Any, result: Any, working: Working) -> Writer:
     system, note = as_system_or_matrix(given.system), working.last("chains")
-    board = Board("Eigenvectors", system.dt, system.decimal)
-    A = board.matrices(system)[0]
-    board.say("start", "Start from", A)
-    vector_steps(board, note)
-    rows = [board.define(f"w_{{{i}}}", space.left) for i, space in enumerate(result, 1)]
-    board.say("left eigenvectors", f"The left eigenvectors solve {_LEFT} in the same way.", *rows)
+    writer = Writer("Eigenvectors", system.dt, system.decimal)
+    A = writer.matrices(system)[0]
+    writer.step("start", "Start from", A)
+    vector_steps(writer, note)
+    rows = [writer.define(f"w_{{{i}}}", space.left) for i, space in enumerate(result, 1)]
+    writer.step("left eigenvectors", f"The left eigenvectors solve {_LEFT} in the same way.", *rows)
     lines = [
         [
-            A[0] * board.value(space.right),
-            board.worked(exact(system)[0] * space.right),
-            board.value(space.value) * board.value(space.right),
+            A[0] * writer.value(space.right),
+            writer.worked(exact(system)[0] * space.right),
+            writer.value(space.value) * writer.value(space.right),
         ]
         for space in result
     ]
-    board.say("check", "Check: the matrix only scales each eigenvector.", *lines)
-    return board
+    writer.step("check", "Check: the matrix only scales each eigenvector.", *lines)
+    return writer
 
 
 def krylov_term(A: Term, B: Term, order: int, rows: bool) -> Term:
@@ -230,34 +235,34 @@ def krylov_term(A: Term, B: Term, order: int, rows: bool) -> Term:
     return beside(blocks, stacked=rows)
 
 
-def similarity(given: Any, result: ImmutableMatrix, working: Working) -> Board:
+def similarity(given: Any, result: ImmutableMatrix, working: Working) -> Writer:
     first, second = as_system_or_matrix(given.first), as_system_or_matrix(given.second)
-    board = Board("Finding the change of state", first.dt, first.decimal or second.decimal)
-    A, B, C, _ = board.show("first model", "The first model is", first)
-    a, b, c, _ = board.show("second model", "The second is", second, HAT)
-    P = board.define("P", result)
+    writer = Writer("Finding the change of state", first.dt, first.decimal or second.decimal)
+    A, B, C, _ = writer.model_step("first model", "The first model is", first)
+    a, b, c, _ = writer.model_step("second model", "The second is", second, HAT)
+    P = writer.define("P", result)
     if (notes := working.all("similarity")) and not working.all("near similarity"):
         note, rows = notes[0], notes[0].test == "observability"
         letter = r"\mathcal{O}" if rows else r"\mathcal{C}"
         mine, theirs = (
-            board.define(label, note.field.matrix(m.T if rows else m))
+            writer.define(label, note.field.matrix(m.T if rows else m))
             for label, m in zip((letter, letter + "'"), note.matrices, strict=True)
         )
-        board.say(
+        writer.step(
             "rank",
             f"Both {note.test} matrices have full rank.",
             [mine[0], krylov_term(A, C if rows else B, first.order, rows), mine[1]],
             [theirs[0], krylov_term(a, c if rows else b, first.order, rows), theirs[1]],
         )
         link = [mine[0] * P[0], theirs[0]] if rows else [P[0] * theirs[0], mine[0]]
-        board.say(
+        writer.step(
             "result",
             f"With {CHANGE}, the same {P[0]} links them, and no other can. Solve for it.",
             link,
             P,
         )
     elif working.all("near similarity"):
-        board.say(
+        writer.step(
             "result",
             f"The models agree only to so many digits. With {CHANGE}, the conditions in the check "
             f"below are linear in the entries of {P[0]}: fit them by least squares. They then "
@@ -265,7 +270,7 @@ def similarity(given: Any, result: ImmutableMatrix, working: Working) -> Board:
             P,
         )
     else:
-        board.say(
+        writer.step(
             "result",
             f"With {CHANGE}, the conditions in the check below are linear in the entries of "
             f"{P[0]}. "
@@ -273,8 +278,8 @@ def similarity(given: Any, result: ImmutableMatrix, working: Working) -> Board:
             P,
         )
     old, new = exact(first), exact(second)
-    lines = [[A * P[0], board.worked(old[0] * result), P[0] * a]]
-    lines += [[P[0] * b, board.worked(result * new[1]), B]] * bool(first.shape[1])
-    lines += [[C * P[0], board.worked(old[2] * result), c]] * bool(first.shape[0])
-    board.say("check", "Check each matrix.", *lines)
-    return board
+    lines = [[A * P[0], writer.worked(old[0] * result), P[0] * a]]
+    lines += [[P[0] * b, writer.worked(result * new[1]), B]] * bool(first.shape[1])
+    lines += [[C * P[0], writer.worked(old[2] * result), c]] * bool(first.shape[0])
+    writer.step("check", "Check each matrix.", *lines)
+    return writer

@@ -9,9 +9,9 @@ from lssc.display.derivations import coordinates, discretization, structure
 from lssc.display.derivations.realization import connection, realizing, recovery
 from lssc.display.derivations.responses import closed_forms, transition
 from lssc.display.derivations.transforms import inversion, laplace_and_z
-from lssc.display.derivations.writer import Board
+from lssc.display.derivations.writer import Writer
 
-Explainer = Callable[[Any, Any, Working], Board]
+Explainer = Callable[[Any, Any, Working], Writer]
 """Takes the operation's arguments by name, its result, and the notes that it made.
 
 Among the arguments, `stated` names those that the caller gave, which are not mere defaults.

@@ -13,7 +13,7 @@ from lssc.display.derivations.coordinates import eigenvalue_steps, krylov_term, 
 from lssc.display.derivations.realization.recovery import determinant_step, resolvent_steps
 from lssc.display.derivations.steps import Line
 from lssc.display.derivations.terms import applied, at, beside, named
-from lssc.display.derivations.writer import Board
+from lssc.display.derivations.writer import Writer
 from lssc.models.state_space import StateSpace, exact, over_field
 from lssc.models.transfer import ratios
 from lssc.theory.coordinates.eigenstructure import eigenvalues
@@ -23,102 +23,106 @@ from lssc.theory.structure.matrix_properties import tested_model
 from lssc.theory.structure.poles_and_zeros import pole_polynomial, zero_polynomial
 
 
-def _matrix(title: str, given: Any) -> tuple[Board, StateSpace, Any, Any, Polynomial]:
+def _matrix(title: str, given: Any) -> tuple[Writer, StateSpace, Any, Any, Polynomial]:
     system = as_system_or_matrix(given)
-    board = Board(title, system.dt, system.decimal)
-    board.say("start", "Start from", board.matrices(system)[0])
+    writer = Writer(title, system.dt, system.decimal)
+    writer.step("start", "Start from", writer.matrices(system)[0])
     field, (A,) = over_field(system, only="A")
-    return board, system, field, A, characteristic(field, A)
+    return writer, system, field, A, characteristic(field, A)
 
 
-def characteristic_polynomial(given: Any, result: Any, working: Working) -> Board:
-    board, system, field, A, determinant = _matrix("Characteristic polynomial", given.system)
-    determinant_step(board, field, A, determinant)
-    _second_coefficient(board, system, determinant)
-    return board
+def characteristic_polynomial(given: Any, result: Any, working: Working) -> Writer:
+    writer, system, field, A, determinant = _matrix("Characteristic polynomial", given.system)
+    determinant_step(writer, field, A, determinant)
+    _second_coefficient(writer, system, determinant)
+    return writer
 
 
-def _second_coefficient(board: Board, system: StateSpace, determinant: Polynomial) -> None:
+def _second_coefficient(writer: Writer, system: StateSpace, determinant: Polynomial) -> None:
     second = determinant.field.expression(determinant[system.order - 1])
-    board.say(
+    writer.step(
         "check",
         "Check the polynomial: its second coefficient is minus the sum of the diagonal.",
-        [-board.worked(exact(system)[0].trace()), board.value(second)],
+        [-writer.worked(exact(system)[0].trace()), writer.value(second)],
     )
 
 
-def adjugate(given: Any, result: Any, working: Working) -> Board:
-    board, system, field, A, determinant = _matrix("Adjugate", given.system)
-    shifted, _ = resolvent_steps(board, field, A, determinant)
+def adjugate(given: Any, result: Any, working: Working) -> Writer:
+    writer, system, field, A, determinant = _matrix("Adjugate", given.system)
+    shifted, _ = resolvent_steps(writer, field, A, determinant)
     identity = named("I", eye(system.order))
-    board.say(
+    writer.step(
         "check",
         "Check: a matrix times its adjugate is its determinant times the identity.",
-        [shifted * board.value(result), board.polynomial(determinant) * identity],
+        [shifted * writer.value(result), writer.polynomial(determinant) * identity],
     )
-    return board
+    return writer
 
 
-def resolvent(given: Any, result: Any, working: Working) -> Board:
-    board, system, field, A, determinant = _matrix("Resolvent", given.system)
-    shifted, found = resolvent_steps(board, field, A, determinant)
-    board.say(
+def resolvent(given: Any, result: Any, working: Working) -> Writer:
+    writer, system, field, A, determinant = _matrix("Resolvent", given.system)
+    shifted, found = resolvent_steps(writer, field, A, determinant)
+    writer.step(
         "resolvent",
         "Divide the adjugate by the determinant, and cancel.",
-        [shifted**-1, board.value(1) / board.polynomial(determinant) * found, board.value(result)],
+        [
+            shifted**-1,
+            writer.value(1) / writer.polynomial(determinant) * found,
+            writer.value(result),
+        ],
     )
-    board.say(
+    writer.step(
         "check",
         "Check by multiplying back.",
-        [shifted * board.value(result), named("I", eye(system.order))],
+        [shifted * writer.value(result), named("I", eye(system.order))],
     )
-    return board
+    return writer
 
 
-def _lowest_terms(title: str, model: Any) -> tuple[Board, Any, Any]:
+def _lowest_terms(title: str, model: Any) -> tuple[Writer, Any, Any]:
     G = transfer_function(model)
-    board = Board(title, G.dt, G.decimal)
-    line = board.function("G", board.transfer(G))
-    board.say("start", "Start from the transfer function, in lowest terms.", line)
-    return board, G, line
+    writer = Writer(title, G.dt, G.decimal)
+    line = writer.function("G", writer.transfer(G))
+    writer.step("start", "Start from the transfer function, in lowest terms.", line)
+    return writer, G, line
 
 
 def _roots(
-    board: Board, sentence: str, letter: str, polynomial: Polynomial, values: list[Any]
+    writer: Writer, sentence: str, letter: str, polynomial: Polynomial, values: list[Any]
 ) -> None:
     if not values:
-        board.say("roots", f"{sentence} Here there are none.")
+        writer.step("roots", f"{sentence} Here there are none.")
         return
-    shown = board.polynomial(polynomial.monic())
-    factors = board.factors((root, root.multiplicity) for root in roots_of(polynomial))
-    board.say(
+    shown = writer.polynomial(polynomial.monic())
+    factors = writer.factors((root, root.multiplicity) for root in roots_of(polynomial))
+    writer.step(
         "roots",
         sentence,
         [shown, factors],
-        *(board.define(f"{letter}_{{{i}}}", x) for i, x in enumerate(values, 1)),
+        *(writer.define(f"{letter}_{{{i}}}", x) for i, x in enumerate(values, 1)),
     )
     second = polynomial.field.expression(-polynomial.monic()[polynomial.degree - 1])
-    board.say(
+    writer.step(
         "check",
         "Check: they add up to minus the second coefficient.",
         [
             named("+".join(f"{letter}_{{{i + 1}}}" for i in range(len(values))), sum(values)),
-            board.value(second),
+            writer.value(second),
         ],
     )
 
 
-def poles(given: Any, result: Any, working: Working) -> Board:
-    board, G, _ = _lowest_terms("Poles", given.model)
+def poles(given: Any, result: Any, working: Working) -> Writer:
+    writer, G, _ = _lowest_terms("Poles", given.model)
     where = (
         "the denominator" if G.shape == (1, 1) else "the least common denominator of all its minors"
     )
-    _roots(board, f"The poles are the roots of {where}.", "p", pole_polynomial(G), result)
-    return board
+    _roots(writer, f"The poles are the roots of {where}.", "p", pole_polynomial(G), result)
+    return writer
 
 
-def zeros(given: Any, result: Any, working: Working) -> Board:
-    board, G, _ = _lowest_terms("Zeros", given.model)
+def zeros(given: Any, result: Any, working: Working) -> Writer:
+    writer, G, _ = _lowest_terms("Zeros", given.model)
     where = (
         "the numerator"
         if G.shape == (1, 1)
@@ -127,62 +131,62 @@ def zeros(given: Any, result: Any, working: Working) -> Board:
             "the poles"
         )
     )
-    _roots(board, f"The zeros are the roots of {where}.", "z", zero_polynomial(*ratios(G)), result)
-    return board
+    _roots(writer, f"The zeros are the roots of {where}.", "z", zero_polynomial(*ratios(G)), result)
+    return writer
 
 
-def dc_gain(given: Any, result: Any, working: Working) -> Board:
-    board, G, line = _lowest_terms("DC gain", given.model)
-    point = board.value(int(board.discrete))
-    frequency = named(f"{board.variable} = {point.text}")
+def dc_gain(given: Any, result: Any, working: Working) -> Writer:
+    writer, G, line = _lowest_terms("DC gain", given.model)
+    point = writer.value(int(writer.discrete))
+    frequency = named(f"{writer.variable} = {point.text}")
     if result.has(S.Infinity, S.NegativeInfinity, S.ComplexInfinity):
-        board.say(
+        writer.step(
             "result",
             f"A constant input is the frequency {frequency}. There is a pole there, so the output "
-            f"grows without bound, and the gain is {board.value(result)}.",
+            f"grows without bound, and the gain is {writer.value(result)}.",
         )
-        return board
-    board.say(
+        return writer
+    writer.step(
         "result",
         f"A constant input is the frequency {frequency}, so put that in.",
-        [at(line[1], board.variable, point), board.value(result)],
+        [at(line[1], writer.variable, point), writer.value(result)],
     )
     if (
         all(r.num.degree <= r.den.degree for r in ratios(G)[1].flat)
         and (system := realize(G, "minimal")).order
     ):
-        A, B, C, D = (line[0] for line in board.matrices(system))
-        board.say(
+        A, B, C, D = (line[0] for line in writer.matrices(system))
+        writer.step(
             "check",
             "Check with a state model that has come to rest under the input 1.",
-            [C * board.shifted(A, system.order, point) ** -1 * B + D, board.value(result)],
+            [C * writer.shifted(A, system.order, point) ** -1 * B + D, writer.value(result)],
         )
-    return board
+    return writer
 
 
-def time_constants(given: Any, result: Any, working: Working) -> Board:
-    board, system, _ = eigenvalue_steps("Time constants", given.system)
+def time_constants(given: Any, result: Any, working: Working) -> Writer:
+    writer, system, _ = eigenvalue_steps("Time constants", given.system)
     rule = named(
-        r"\tau = -T/\mathrm{ln}|\lambda|" if board.discrete else r"\tau = -1/\mathrm{Re}\,\lambda"
+        r"\tau = -T/\mathrm{ln}|\lambda|" if writer.discrete else r"\tau = -1/\mathrm{Re}\,\lambda"
     )
-    board.say(
+    writer.step(
         "result",
         f"A mode shrinks by the factor {named('e')} in the time {rule}. A negative one belongs to "
         "a mode that grows.",
-        *(board.define(rf"\tau_{{{i}}}", value) for i, value in enumerate(result, 1)),
+        *(writer.define(rf"\tau_{{{i}}}", value) for i, value in enumerate(result, 1)),
     )
-    trace_check(board, system, eigenvalues(system))
-    return board
+    trace_check(writer, system, eigenvalues(system))
+    return writer
 
 
-def _rank_test(given: Any, result: Any, seen: bool) -> Board:
+def _rank_test(given: Any, result: Any, seen: bool) -> Writer:
     system = tested_model(given.system, *((given.C, "C") if seen else (given.B, "B")))
-    board = Board("Observability" if seen else "Controllability", system.dt, system.decimal)
-    A, B, C, _ = board.show("start", "Start from the model.", system)
-    n, test = system.order, board.define(r"\mathcal{O}" if seen else r"\mathcal{C}", result.matrix)
+    writer = Writer("Observability" if seen else "Controllability", system.dt, system.decimal)
+    A, B, C, _ = writer.model_step("start", "Start from the model.", system)
+    n, test = system.order, writer.define(r"\mathcal{O}" if seen else r"\mathcal{C}", result.matrix)
     if not n:
-        return board
-    board.say(
+        return writer
+    writer.step(
         "matrix",
         f"Multiply by {A} again and again. By Cayley and Hamilton, powers past {n - 1} add "
         "nothing new.",
@@ -190,76 +194,76 @@ def _rank_test(given: Any, result: Any, seen: bool) -> Board:
     )
     within = ", counting as zero what is within the tolerance" * bool(given.tol)
     word = "observable" if seen else "controllable"
-    board.say(
+    writer.step(
         "rank",
         f"Eliminate to find the rank{within}. There are {n} states, so the model is "
         f"{'not ' * (not result)}{word}.",
-        [applied("rank", test[0]), board.value(result.rank)],
+        [applied("rank", test[0]), writer.value(result.rank)],
     )
     if result:
         if result.matrix.is_square:
-            board.say(
+            writer.step(
                 "check",
                 "Check: the determinant is not zero.",
-                [applied("det", test[0]), board.worked(result.matrix.det(method="berkowitz"))],
+                [applied("det", test[0]), writer.worked(result.matrix.det(method="berkowitz"))],
             )
-        return board
+        return writer
     lines = []
     for value in dict.fromkeys(result.hidden_modes):
-        pencil = beside([board.shifted(A, n, board.value(value)), C if seen else B], stacked=seen)
-        lines.append(Line((applied("rank", pencil), board.value(n)), "<"))
-    hidden = ", ".join(f"{board.value(x)}" for x in result.hidden_modes)
-    board.say(
+        pencil = beside([writer.shifted(A, n, writer.value(value)), C if seen else B], stacked=seen)
+        lines.append(Line((applied("rank", pencil), writer.value(n)), "<"))
+    hidden = ", ".join(f"{writer.value(x)}" for x in result.hidden_modes)
+    writer.step(
         "check",
         f"The hidden mode has the eigenvalue {hidden}. Check: the rank falls short there."
         if len(result.hidden_modes) == 1
         else f"The hidden modes have eigenvalues {hidden}. Check: the rank falls short at each.",
         *lines,
     )
-    return board
+    return writer
 
 
-def controllability(given: Any, result: Any, working: Working) -> Board:
+def controllability(given: Any, result: Any, working: Working) -> Writer:
     return _rank_test(given, result, seen=False)
 
 
-def observability(given: Any, result: Any, working: Working) -> Board:
+def observability(given: Any, result: Any, working: Working) -> Writer:
     return _rank_test(given, result, seen=True)
 
 
-def stability(given: Any, result: Any, working: Working) -> Board:
+def stability(given: Any, result: Any, working: Working) -> Writer:
     system = as_system_or_matrix(given.model)
     region = "inside the unit circle" if system.dt is not None else "left of the imaginary axis"
     if symbols_of(exact(system)[0].flat()):
-        board, _, field, A, determinant = _matrix("Stability", system)
-        determinant_step(board, field, A, determinant)
+        writer, _, field, A, determinant = _matrix("Stability", system)
+        determinant_step(writer, field, A, determinant)
         tables = {id(x.factor): x for x in working.all("routh")}.values()
         columns = {
-            board.polynomial(
+            writer.polynomial(
                 x.factor
-            ).text: f"{board.polynomial(x.factor)} has {board.value(ImmutableMatrix([x.column]))}"
+            ).text: f"{writer.polynomial(x.factor)} has {writer.value(ImmutableMatrix([x.column]))}"
             for x in tables
         }
         mapped = (
             f", after {named('z = (1 + w)/(1 - w)')} maps the disc to the half-plane"
-            * board.discrete
+            * writer.discrete
         )
-        needed = ", ".join(f"{board.value(condition)}" for condition in result.conditions)
-        board.say(
+        needed = ", ".join(f"{writer.value(condition)}" for condition in result.conditions)
+        writer.step(
             "Routh table",
             f"With symbols, use Routh's table on each factor{mapped}."
             + f" Down its first column, {' and '.join(columns.values())}." * bool(columns)
             + f" Its roots lie {region} if these are positive: {needed}." * bool(needed),
         )
     else:
-        board, _, _ = eigenvalue_steps("Stability", system)
+        writer, _, _ = eigenvalue_steps("Stability", system)
     if given.tol:
-        board.say(
+        writer.step(
             "tolerance",
             "Count an eigenvalue within the tolerance of the boundary as on it, eigenvalues that "
             "close together as equal, and a zero that close to a pole as cancelling it.",
         )
-    board.say(
+    writer.step(
         "internal stability",
         {
             "asymptotically stable": (
@@ -282,14 +286,14 @@ def stability(given: Any, result: Any, working: Working) -> Board:
             False: f"do not all lie {region}, so some bounded input gives an unbounded output",
             None: "depend on the parameters",
         }
-        board.say(
+        writer.step(
             "input-output stability",
             "From input to output, only the poles that are left after cancelling count. They "
             f"{verdict[result.bibo]}.",
-            board.function("G", board.transfer(transfer_function(system))),
+            writer.function("G", writer.transfer(transfer_function(system))),
         )
     if symbols_of(exact(system)[0].flat()):
-        _second_coefficient(board, system, determinant)
+        _second_coefficient(writer, system, determinant)
     else:
-        trace_check(board, system, eigenvalues(system))
-    return board
+        trace_check(writer, system, eigenvalues(system))
+    return writer

@@ -1,4 +1,4 @@
-"""The board on which a derivation is written, and the pieces that many derivations share."""
+"""Collecting a derivation's steps, and writing the terms that many derivations share."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -51,7 +51,7 @@ def _same(a: Term, b: Term) -> bool:
     return a.tex == b.tex or a.text == b.text
 
 
-class Board:
+class Writer:
     """Collects the steps, and writes values in the notation of one model."""
 
     def __init__(self, title: str, dt: Expr | None, decimal: bool) -> None:
@@ -60,7 +60,7 @@ class Board:
         self.steps: list[Step] = []
         self.s = self.value(self.variable)
 
-    def say(self, name: str, sentence: str, *lines: Sequence[Term] | Line) -> None:
+    def step(self, name: str, sentence: str, *lines: Sequence[Term] | Line) -> None:
         """Add a step. Each line is a chain of equal terms, in which a repeat is written once."""
         kept = []
         for line in lines:
@@ -142,10 +142,12 @@ class Board:
         pairs = zip("ABCD", exact(system), strict=True)
         return [self.define(pattern.format(name), matrix) for name, matrix in pairs]
 
-    def show(self, name: str, sentence: str, system: StateSpace, pattern: str = "{}") -> list[Term]:
+    def model_step(
+        self, name: str, sentence: str, system: StateSpace, pattern: str = "{}"
+    ) -> list[Term]:
         """Add a step that gives a model's matrices, and return their names."""
         lines = self.matrices(system, pattern)
-        self.say(name, sentence, *(line for line in lines if 0 not in line[1].operands[0].shape))
+        self.step(name, sentence, *(line for line in lines if 0 not in line[1].operands[0].shape))
         return [line[0] for line in lines]
 
     def shifted(self, A: Term, size: int, point: Term | None = None) -> Term:

@@ -5,9 +5,9 @@ from typing import Any, Literal
 
 from lssc.algebra.text.printing import to_latex, to_text
 from lssc.display.diagrams.arcs import Curve, arcs
-from lssc.display.diagrams.captions import Page
 from lssc.display.diagrams.highlights import Highlight, read_highlight
-from lssc.display.diagrams.lettering import Label, node_name, printable, typeset
+from lssc.display.diagrams.label_places import LabelPlacer
+from lssc.display.diagrams.labels import Label, node_name, printable, typeset
 from lssc.display.diagrams.node_places import node_places
 from lssc.display.diagrams.picture import Diagram
 from lssc.display.diagrams.rendering import rendered
@@ -52,23 +52,23 @@ def _sketch(
     """Draw the graph enlarged by a scale, or return None if some label still has no room."""
     at = {node: point * scale for node, point in at.items()}
     curves = [tuple(point * scale for point in curve) for curve in curves]
-    page, sketch = Page(list(at.values()), curves), Sketch()
+    placer, sketch = LabelPlacer(list(at.values()), curves), Sketch()
     left, right = (end(point.real for point in at.values()) for end in (min, max))
     for node, point in at.items():
         side = {left: 180, right: 0}.get(point.real, 90)
-        if not page.name(point, names[node], side, 24 * scale):
+        if not placer.name(point, names[node], side, 24 * scale):
             return None
         sketch.circles.append(
             Circle(point, _NODE_RADIUS, "marked" if node in marked.nodes else "open")
         )
     for i in sorted(range(len(curves)), key=lambda i: abs(curves[i][-1] - curves[i][0])):
-        if (arrow := page.gain(i, gains[i])) is None:
+        if (arrow := placer.gain(i, gains[i])) is None:
             return None
         point, heading = arrow
         style: Literal["plain", "marked"] = "marked" if i in marked.edges else "plain"
         sketch.lines.append(Line(curves[i][0], [curves[i][1:]], style))
         sketch.arrowheads.append(Arrowhead(point + heading * ARROW_LENGTH * 0.6, heading, style))
-    sketch.texts = page.texts
+    sketch.texts = placer.texts
     return sketch
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from sympy import ImmutableMatrix, S
 
-from lssc.display.diagrams.grid import Circuit, Part
+from lssc.display.diagrams.grid import Grid, Part
 from lssc.models.state_space import StateSpace, stored
 
 
@@ -13,12 +13,12 @@ def _name(letter: str, index: int, count: int) -> str:
     return letter if count == 1 and letter != "x" else f"{letter}_{{{index + 1}}}"
 
 
-def crossbar(matrices: Sequence[ImmutableMatrix], decimal: bool) -> Circuit:
+def equation_rows(matrices: Sequence[ImmutableMatrix], decimal: bool) -> Grid:
     """Give each input and state a column, and each equation a row that sums its terms.
 
     The gains of the states then stand as they do in C and A. The states return round the bottom.
     """
-    (A, B, C, D), circuit = matrices, Circuit(decimal)
+    (A, B, C, D), grid = matrices, Grid(decimal)
     n, (outputs, inputs) = A.rows, D.shape
     weights = D.row_join(C).col_join(B.row_join(A))
     # The first input is the top one, so it turns down last, and crosses no other.
@@ -30,32 +30,32 @@ def crossbar(matrices: Sequence[ImmutableMatrix], decimal: bool) -> Circuit:
         for place, (column, j) in enumerate(terms):
             # The first term starts the row, and each other comes down into a summer.
             row = lane if place else lane + 1
-            circuit.link((column, row), (column + 1, row), (column + 1, lane + 1))
-            circuit.gain((column + 1, row), weights[i, j])
-        circuit.link(*((column + 1, lane + 1) for column, _ in terms), (end, lane + 1))
+            grid.link((column, row), (column + 1, row), (column + 1, lane + 1))
+            grid.gain((column + 1, row), weights[i, j])
+        grid.link(*((column + 1, lane + 1) for column, _ in terms), (end, lane + 1))
     for j, column in enumerate(columns[:inputs]):
-        circuit.input((-2, j - inputs), (column, j - inputs), _name("u", j, inputs))
-        circuit.bus(column, range(bottom), j - inputs)
+        grid.input((-2, j - inputs), (column, j - inputs), _name("u", j, inputs))
+        grid.bus(column, range(bottom), j - inputs)
     for i, lane in enumerate(lanes[:outputs]):
-        circuit.output((end, lane + 1), (end + n + 8, lane + 1), _name("y", i, outputs))
+        grid.output((end, lane + 1), (end + n + 8, lane + 1), _name("y", i, outputs))
     for i, (lane, column) in enumerate(zip(lanes[outputs:], columns[inputs:], strict=True)):
         turn, back = end + 6 + n - i, bottom + n - i
-        circuit.state((end, lane + 1), (end + 3, lane + 1), (turn, lane + 1), _name("x", i, n))
-        circuit.link((turn, lane + 1), (turn, back), (column, back))
-        circuit.bus(column, range(bottom), back)
-    return circuit
+        grid.state((end, lane + 1), (end + 3, lane + 1), (turn, lane + 1), _name("x", i, n))
+        grid.link((turn, lane + 1), (turn, back), (column, back))
+        grid.bus(column, range(bottom), back)
+    return grid
 
 
-def matrix_blocks(system: StateSpace) -> Circuit:
+def matrix_blocks(system: StateSpace) -> Grid:
     """Draw the equations as they are written, with each matrix as a block."""
-    circuit = Circuit(system.decimal)
+    grid = Grid(system.decimal)
     outputs, inputs = system.shape
     if inputs:
-        circuit.input((-2, 0), (0, 0), r"\mathbf{u}")
+        grid.input((-2, 0), (0, 0), r"\mathbf{u}")
     if outputs:
-        circuit.output((12, 0), (14, 0), r"\mathbf{y}")
+        grid.output((12, 0), (14, 0), r"\mathbf{y}")
     if system.order:
-        circuit.state((2, 0), (5, 0), (8, 0), r"\mathbf{x}")
+        grid.state((2, 0), (5, 0), (8, 0), r"\mathbf{x}")
     routes = (
         [(8, 0), (8, 1), (5, 1), (2, 1), (2, 0)],
         [(0, 0), (1, 0), (2, 0)],
@@ -64,11 +64,11 @@ def matrix_blocks(system: StateSpace) -> Circuit:
     )
     for name, table, route in zip("ABCD", stored(system), routes, strict=True):
         block = route[len(route) // 2]
-        circuit.link(*route)
+        grid.link(*route)
         if table.any() if isinstance(table, np.ndarray) else table.todok():
             rows, columns = table.shape
             tex = rf"\mathbf{{{name}}}_{{\,{rows} \times {columns}}}"
-            circuit.parts[block] = Part("gain", tex)
+            grid.parts[block] = Part("gain", tex)
         else:
-            circuit.gain(block, S.Zero)
-    return circuit
+            grid.gain(block, S.Zero)
+    return grid

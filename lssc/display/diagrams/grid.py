@@ -26,7 +26,7 @@ class Part(NamedTuple):
     tex: str
 
 
-class Circuit:
+class Grid:
     """Parts at grid points, and directed links along rows and columns."""
 
     def __init__(self, decimal: bool) -> None:
@@ -100,13 +100,13 @@ class Circuit:
                 self.parts.pop(point, None)
                 waiting += heads + tails
 
-    def transposed(self) -> "Circuit":
+    def transposed(self) -> "Grid":
         """Return the diagram of the dual: every wire reversed, and left and right exchanged."""
 
         def flipped(point: Point) -> Point:
             return -point[0], point[1]
 
-        dual = Circuit(self.decimal)
+        dual = Grid(self.decimal)
         for tail, heads in self.after.items():
             for head in heads:
                 dual.link(flipped(head), flipped(tail))

@@ -1,6 +1,6 @@
 """A row of integrators with its feedback and its taps: what the textbook layouts are made of.
 
-Counting rows away from the rail, feedback takes the first two, the taps to the output the second
+Counting rows away from the chain, feedback takes the first two, the taps to the output the second
 and third, and the taps from the input the fourth and fifth.
 """
 
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from sympy import Expr, ImmutableMatrix
 
 from lssc.display.diagrams.forms import States, feedback_spans
-from lssc.display.diagrams.grid import Circuit
+from lssc.display.diagrams.grid import Grid
 
 STAGE = 10
 """The columns that each state takes. The next three are counted from its summer."""
@@ -18,11 +18,11 @@ BLOCK = 3
 TAP = 6
 LINK = 8
 LEAD = 4
-"""The columns between the left end of a rail and its first summer."""
+"""The columns between the left end of a chain and its first summer."""
 
 
 @dataclass(frozen=True)
-class Rail:
+class IntegratorRow:
     """Where a chain of states lies. A side is 1 for below the row, and -1 for above."""
 
     states: States
@@ -47,52 +47,56 @@ class Rail:
         return self.row + 3 * self.output_side
 
 
-def _lay_feedback(circuit: Circuit, rail: Rail, A: ImmutableMatrix) -> dict[int, int]:
+def _lay_feedback(grid: Grid, chain: IntegratorRow, A: ImmutableMatrix) -> dict[int, int]:
     """Return, for the column of each summer that is fed back to, the row that the wire comes by."""
-    row, side, summers, rows = rail.row, rail.feedback_side, rail.summers, {}
-    for first, last in (feedback_spans(A, rail.states) or {}).items():
-        column, state = summers[first], rail.states[first]
+    row, side, summers, rows = chain.row, chain.feedback_side, chain.summers, {}
+    for first, last in (feedback_spans(A, chain.states) or {}).items():
+        column, state = summers[first], chain.states[first]
         rows[column] = back = row + side * (1 if first == last else 2)
         taps = [summer + TAP for summer in summers[first : last + 1]]
         if first == last:
-            circuit.link((taps[0], row), (taps[0], back), (column + BLOCK, back), (column, back))
-            circuit.gain((column + BLOCK, back), A[state, state])
+            grid.link((taps[0], row), (taps[0], back), (column + BLOCK, back), (column, back))
+            grid.gain((column + BLOCK, back), A[state, state])
         else:
-            for tap, source in zip(taps, rail.states[first:], strict=False):
-                circuit.link((tap, row), (tap, row + side), (tap, back))
-                circuit.gain((tap, row + side), A[state, source])
-            circuit.link(*((tap, back) for tap in reversed(taps)), (column, back))
-        circuit.link((column, back), (column, row))
+            for tap, source in zip(taps, chain.states[first:], strict=False):
+                grid.link((tap, row), (tap, row + side), (tap, back))
+                grid.gain((tap, row + side), A[state, source])
+            grid.link(*((tap, back) for tap in reversed(taps)), (column, back))
+        grid.link((column, back), (column, row))
     return rows
 
 
-def lay_rail(
-    circuit: Circuit, rail: Rail, A: ImmutableMatrix, feeds: Sequence[Expr], taps: Sequence[Expr]
+def lay_integrators(
+    grid: Grid,
+    chain: IntegratorRow,
+    A: ImmutableMatrix,
+    feeds: Sequence[Expr],
+    taps: Sequence[Expr],
 ) -> None:
-    """Lay a rail, given each state's gain from the input and its gain to the output."""
-    row, summers, states = rail.row, rail.summers, rail.states
-    circuit.link((rail.left, row), (rail.left + 2, row), (summers[0], row))
-    circuit.gain((rail.left + 2, row), feeds[0])
+    """Lay a chain, given each state's gain from the input and its gain to the output."""
+    row, summers, states = chain.row, chain.summers, chain.states
+    grid.link((chain.left, row), (chain.left + 2, row), (summers[0], row))
+    grid.gain((chain.left + 2, row), feeds[0])
     for i, column in enumerate(summers):
         tap = (column + TAP, row)
-        circuit.state((column, row), (column + BLOCK, row), tap, f"x_{{{states[i] + 1}}}")
+        grid.state((column, row), (column + BLOCK, row), tap, f"x_{{{states[i] + 1}}}")
         if column == summers[-1]:
-            gain, end, value = rail.right - 2, rail.right, taps[i]
+            gain, end, value = chain.right - 2, chain.right, taps[i]
         else:
             gain, end, value = column + LINK, column + STAGE, A[states[i + 1], states[i]]
-        circuit.link(tap, (column + TAP + 1, row), (gain, row), (end, row))
-        circuit.gain((gain, row), value)
-    returns = _lay_feedback(circuit, rail, A)
+        grid.link(tap, (column + TAP + 1, row), (gain, row), (end, row))
+        grid.gain((gain, row), value)
+    returns = _lay_feedback(grid, chain, A)
 
     for column, value in zip(summers[:-1], taps, strict=False):
-        points = [(column + TAP, row + rail.output_side * i) for i in range(4)]
-        circuit.link(*points)
-        circuit.gain(points[2], value)
-    stops = [*(column + TAP for column in summers), rail.right]
-    circuit.link(*((column, rail.output_row) for column in stops))
+        points = [(column + TAP, row + chain.output_side * i) for i in range(4)]
+        grid.link(*points)
+        grid.gain(points[2], value)
+    stops = [*(column + TAP for column in summers), chain.right]
+    grid.link(*((column, chain.output_row) for column in stops))
 
     for column, value in zip(summers[1:], feeds[1:], strict=True):
-        point = (column, rail.input_row - rail.feedback_side)
-        circuit.link((column, rail.input_row), point, (column, returns.get(column, row)))
-        circuit.gain(point, value)
-    circuit.link(*((column, rail.input_row) for column in [rail.left, *summers[1:]]))
+        point = (column, chain.input_row - chain.feedback_side)
+        grid.link((column, chain.input_row), point, (column, returns.get(column, row)))
+        grid.gain(point, value)
+    grid.link(*((column, chain.input_row) for column in [chain.left, *summers[1:]]))

@@ -7,7 +7,7 @@ from math import radians
 import numpy as np
 
 from lssc.display.diagrams.arcs import Curve, Points, beside, outwards, sampled
-from lssc.display.diagrams.lettering import Label
+from lssc.display.diagrams.labels import Label
 from lssc.display.diagrams.sketch import Text, size_of
 
 _STEP = 2.0
@@ -26,7 +26,7 @@ def _distance(points: Points, centre: complex, size: complex) -> float:
     return float(np.hypot(across, down).min(initial=np.inf))
 
 
-class Page:
+class LabelPlacer:
     """The curves and nodes of a graph, and the labels and arrowheads placed among them so far."""
 
     def __init__(self, nodes: Sequence[complex], curves: Sequence[Curve]) -> None:

@@ -62,7 +62,7 @@ def _shapes(sketch: Sketch, origin: complex) -> Iterator[str]:
         yield ElementTree.tostring(shape, encoding="unicode")
 
 
-def _lettering(sketch: Sketch, origin: complex) -> Iterator[str]:
+def _labels(sketch: Sketch, origin: complex) -> Iterator[str]:
     for centre, label in sketch.texts:
         corner = centre - size_of(label) / 2 - origin
         yield (
@@ -83,7 +83,7 @@ def rendered(sketch: Sketch, title: str, details: str) -> Diagram:
         f"<title>{escape(title)}</title><desc>{escape(details)}</desc>",
         f'<rect width="{width}" height="{height}" rx="4" fill="{_PAPER}"/>',
         *_shapes(sketch, origin),
-        *_lettering(sketch, origin),
+        *_labels(sketch, origin),
         "</svg>",
     ]
     return Diagram("\n".join(parts), description, width, height)

@@ -4,9 +4,9 @@ from sympy import ImmutableMatrix
 
 from lssc.algebra.text.printing import weighted_sum
 from lssc.display.diagrams import forms
-from lssc.display.diagrams.general_layout import crossbar, matrix_blocks
-from lssc.display.diagrams.grid import Circuit
-from lssc.display.diagrams.lettering import printable
+from lssc.display.diagrams.general_layout import equation_rows, matrix_blocks
+from lssc.display.diagrams.grid import Grid
+from lssc.display.diagrams.labels import printable
 from lssc.display.diagrams.parallel_layout import in_parallel
 from lssc.display.diagrams.picture import Diagram
 from lssc.display.diagrams.rendering import rendered
@@ -17,7 +17,7 @@ from lssc.models.state_space import StateSpace, exact
 from lssc.theory.realization.flow_graphs import numbered
 
 _MOST_STATES = 12
-_MOST_CROSSBAR_LINES = 10
+_MOST_EQUATION_ROWS = 10
 
 
 def _parallel_name(A: ImmutableMatrix, branches: list[list[forms.States]]) -> str | None:
@@ -31,7 +31,7 @@ def _parallel_name(A: ImmutableMatrix, branches: list[list[forms.States]]) -> st
     return None
 
 
-def _textbook_layout(system: StateSpace) -> tuple[str, Circuit] | None:
+def _textbook_layout(system: StateSpace) -> tuple[str, Grid] | None:
     A, B, C, D = matrices = exact(system)
     if not system.order:
         return "as a static gain", in_parallel(matrices, [], system.decimal)
@@ -55,12 +55,12 @@ def _textbook_layout(system: StateSpace) -> tuple[str, Circuit] | None:
     return None
 
 
-def _layout(system: StateSpace) -> tuple[str, Circuit] | None:
+def _layout(system: StateSpace) -> tuple[str, Grid] | None:
     if system.shape == (1, 1) and system.order <= _MOST_STATES:
         if found := _textbook_layout(system):
             return found
-    if system.order + max(system.shape) <= _MOST_CROSSBAR_LINES:
-        return "with a row for each equation", crossbar(exact(system), system.decimal)
+    if system.order + max(system.shape) <= _MOST_EQUATION_ROWS:
+        return "with a row for each equation", equation_rows(exact(system), system.decimal)
     return None
 
 
@@ -89,11 +89,11 @@ def simulation_diagram(system: StateSpace) -> Diagram:
         f"{_counted(system.order, 'delay' if discrete else 'integrator')}"
     )
     if found := _layout(system):
-        form, circuit = found
+        form, grid = found
         title, equations = f"Simulation diagram {form}", printable(_equations(system))
     else:
-        title, circuit = "Matrix block diagram", matrix_blocks(system)
+        title, grid = "Matrix block diagram", matrix_blocks(system)
         equations = "x[k+1] = Ax[k] + Bu[k]; y[k] = Cx[k] + Du[k]"
         equations = equations if discrete else "x' = Ax + Bu; y = Cx + Du"
-    sketch = spaced(circuit, discrete, vectors=not found)
+    sketch = spaced(grid, discrete, vectors=not found)
     return rendered(sketch, title, f"{size}, wired so that {equations}.")

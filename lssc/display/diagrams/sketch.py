@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from lssc.display.diagrams.lettering import Label
+from lssc.display.diagrams.labels import Label
 
 ARROW_LENGTH = 9.0
 ARROW_WIDTH = 7.0

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from itertools import pairwise
 
-from lssc.display.diagrams.grid import Circuit, Point
+from lssc.display.diagrams.grid import Grid, Point
 from lssc.display.diagrams.sketch import ARROW_LENGTH, Arrowhead, Box, Circle, Line, Sketch, Text
 from lssc.display.diagrams.symbols import Symbol, symbols_for
 
@@ -109,11 +109,11 @@ def _add_symbol(sketch: Sketch, symbol: Symbol, centre: complex) -> None:
         sketch.texts.append(Text(centre, symbol.label))
 
 
-def spaced(circuit: Circuit, discrete: bool, *, vectors: bool = False) -> Sketch:
-    """Prune a circuit and lay it out. Wires that carry vectors are thick."""
-    circuit.prune()
-    symbols, wires, sketch = symbols_for(circuit, discrete), circuit.wires(), Sketch()
-    place = _places(symbols, wires, circuit.line_starts)
+def spaced(grid: Grid, discrete: bool, *, vectors: bool = False) -> Sketch:
+    """Prune a diagram and lay it out. Wires that carry vectors are thick."""
+    grid.prune()
+    symbols, wires, sketch = symbols_for(grid, discrete), grid.wires(), Sketch()
+    place = _places(symbols, wires, grid.line_starts)
     for point, symbol in symbols.items():
         _add_symbol(sketch, symbol, place[point])
     uprights = [(place[a], place[b]) for wire in wires for a, b in pairwise(wire) if a[0] == b[0]]
@@ -122,7 +122,7 @@ def spaced(circuit: Circuit, discrete: bool, *, vectors: bool = False) -> Sketch
         leaving, arriving = _heading(*points[:2]), _heading(*points[-2:])
         points[0] += _rim(symbols[wire[0]], leaving)
         points[-1] -= _rim(symbols.get(wire[-1], _NOTHING), arriving)
-        if len(circuit.after[wire[-1]]) < 2 or len(circuit.before[wire[-1]]) > 1:
+        if len(grid.after[wire[-1]]) < 2 or len(grid.before[wire[-1]]) > 1:
             sketch.arrowheads.append(
                 Arrowhead(points[-1], arriving, "vector" if vectors else "plain")
             )

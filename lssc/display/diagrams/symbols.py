@@ -1,11 +1,11 @@
-"""What is drawn at each point of a circuit, and how much room it takes."""
+"""What is drawn at each point of a grid, and how much room it takes."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from lssc.display.diagrams.grid import Circuit, Point
-from lssc.display.diagrams.lettering import Label, typeset
+from lssc.display.diagrams.grid import Grid, Point
+from lssc.display.diagrams.labels import Label, typeset
 
 _SUMMER = 22 + 22j
 _JUNCTION = 5.6 + 5.6j
@@ -41,11 +41,11 @@ def _gain(tex: str) -> Symbol:
     return Symbol("gain", complex(width, height), label)
 
 
-def _follows_a_state(circuit: Circuit, point: Point) -> bool:
-    while len(circuit.before[point]) == 1:
-        point = circuit.before[point][0]
-        if point in circuit.parts:
-            return circuit.parts[point].kind == "state"
+def _follows_a_state(grid: Grid, point: Point) -> bool:
+    while len(grid.before[point]) == 1:
+        point = grid.before[point][0]
+        if point in grid.parts:
+            return grid.parts[point].kind == "state"
     return False
 
 
@@ -60,17 +60,17 @@ def _evened(symbols: dict[Point, Symbol]) -> dict[Point, Symbol]:
     return symbols
 
 
-def symbols_for(circuit: Circuit, discrete: bool) -> dict[Point, Symbol]:
-    """Return the symbols of a pruned circuit."""
+def symbols_for(grid: Grid, discrete: bool) -> dict[Point, Symbol]:
+    """Return the symbols of a pruned diagram."""
     symbols = {}
     now = "[k]" * discrete
-    in_row = Counter(row for (_, row), part in circuit.parts.items() if part.kind == "state")
-    for point, tails in circuit.before.items():
-        (column, row), part = point, circuit.parts.get(point)
+    in_row = Counter(row for (_, row), part in grid.parts.items() if part.kind == "state")
+    for point, tails in grid.before.items():
+        (column, row), part = point, grid.parts.get(point)
         if part is None:
             if len(tails) > 1:
                 symbols[point] = Symbol("summer", _SUMMER, typeset("+"))
-            elif len(circuit.after[point]) > 1:
+            elif len(grid.after[point]) > 1:
                 symbols[point] = Symbol("junction", _JUNCTION)
             elif not tails:
                 symbols[point] = _terminal("0")
@@ -80,7 +80,7 @@ def symbols_for(circuit: Circuit, discrete: bool) -> dict[Point, Symbol]:
             inside = typeset("z^{-1}") if discrete else typeset(r"\int", 23)
             symbols[point] = Symbol("state", _STATE, inside)
             symbols[column + 1, row] = _note(part.tex + now)
-            if in_row[row] <= _LONGEST_ROW_WITH_RATES and not _follows_a_state(circuit, point):
+            if in_row[row] <= _LONGEST_ROW_WITH_RATES and not _follows_a_state(grid, point):
                 letter, mark, index = part.tex.partition("_")
                 rate = f"{part.tex}[k+1]" if discrete else rf"\dot{{{letter}}}{mark}{index}"
                 symbols[column - 1, row] = _note(rate)

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lssc.display.alt_text import plain_text
 from lssc.display.plots.style import short
-from lssc.display.speaking import spoken
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +20,7 @@ _MATHEMATICS = re.compile(r"(?<!\\)\$(.+?)(?<!\\)\$")
 
 def _plain(text: str) -> str:
     """Take the markup out of the mathematics between dollar signs."""
-    return _MATHEMATICS.sub(lambda found: spoken(found[1]), text).replace(r"\$", "$")
+    return _MATHEMATICS.sub(lambda found: plain_text(found[1]), text).replace(r"\$", "$")
 
 
 def _given(label: object) -> str:

@@ -17,7 +17,7 @@ from lssc.algebra.text.symbols import k, listed, symbols_of
 from lssc.display.plots.spans import PLAIN_SPAN, Rate, Span, grid, horizon, rate_of, trimmed
 from lssc.display.plots.tables import MOST_SAMPLES, Impulse, Table, require_few
 from lssc.errors import LsscError, LsscValueError
-from lssc.theory.transforms.piecewise import ALWAYS, Gated, split_gates
+from lssc.theory.transforms.piecewise import ALWAYS, Pieces, split_pieces
 from lssc.theory.transforms.table import shapes_of
 
 _POINTS = 240
@@ -79,12 +79,12 @@ class Formulas:
         require_numbers([*entries, *context, *([] if start is None else [start])], variable)
         self.variable, self.discrete, self.backward = variable, variable == k, backward
         self.start = None if start is None else float(start)
-        self.entries = [split_gates(entry, variable) for entry in entries]
-        gated = self.entries + [split_gates(entry, variable) for entry in context]
-        gates = {gate for entry in gated for gate in entry if gate != ALWAYS}
-        self.switches = sorted({float(gate.at) for gate in gates})
+        self.entries = [split_pieces(entry, variable) for entry in entries]
+        every = self.entries + [split_pieces(entry, variable) for entry in context]
+        switches = {switch for entry in every for switch in entry if switch != ALWAYS}
+        self.switches = sorted({float(switch.at) for switch in switches})
         self.tabled, self.borrows = True, borrows
-        parts = {term for entry in gated for part in entry.values() for term in Add.make_args(part)}
+        parts = {term for entry in every for part in entry.values() for term in Add.make_args(part)}
         self.rates = {rate for part in parts for rate in self._rates(part)}
 
     def _rates(self, smooth: Expr) -> Iterator[Rate]:
@@ -117,12 +117,12 @@ class Formulas:
     def _piece(self, times: Array, inside: float) -> Array:
         """Evaluate on a stretch with no switch, adding first so that opposite steps cancel."""
         sums = (
-            Add(*(part for gate, part in entry.items() if gate.order is None and gate.at <= inside))
+            Add(*(part for (at, order), part in entry.items() if order is None and at <= inside))
             for entry in self.entries
         )
         return np.column_stack([_evaluated(smooth, self.variable, times) for smooth in sums])
 
-    def _impulses(self, column: int, entry: Gated) -> Iterator[Impulse]:
+    def _impulses(self, column: int, entry: Pieces) -> Iterator[Impulse]:
         areas: dict[tuple[float, int], complex] = {}
         for (at, order), part in entry.items():
             # f(t)·δ′(t) is f(0)·δ′(t) − f′(0)·δ(t), and so on for higher derivatives.

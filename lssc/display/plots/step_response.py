@@ -40,7 +40,7 @@ def _counting_samples(model: Model) -> Model:
     return from_ratios(*ratios(model), S.One)
 
 
-class Stepped:
+class StepResponse:
     """The outputs, states or inputs after a unit step in one input."""
 
     def __init__(self, model: Model, system: StateSpace, column: int, letter: str) -> None:

@@ -9,7 +9,7 @@ from lssc.algebra.decimals import as_complex
 from lssc.algebra.text.symbols import k, t
 from lssc.display.plots.formulas import Formulas, require_numbers
 from lssc.display.plots.recordings import Recording
-from lssc.display.plots.steps import Stepped
+from lssc.display.plots.step_response import StepResponse
 from lssc.display.plots.style import numbered, short
 from lssc.display.plots.subjects import Model, Subject, name_of
 from lssc.errors import LsscValueError
@@ -28,7 +28,7 @@ _GROUPS = {"y": "outputs", "x": "states", "u": "inputs"}
 class Trace:
     """The outputs, the states or the inputs of one thing that is plotted."""
 
-    signals: Formulas | Recording | Stepped
+    signals: Formulas | Recording | StepResponse
     letter: str
     names: list[str]
     label: str
@@ -96,7 +96,7 @@ def _of_model(model: Model, kind: str, label: str) -> list[Trace]:
             continue
         counts = {"x": system.order, "y": outputs, "u": inputs}
         letter = _letter(kind, counts, model)
-        signals = Stepped(model, system, j, letter)
+        signals = StepResponse(model, system, j, letter)
         traces.append(
             Trace(signals, letter, _names(letter, counts[letter], system), named, system.dt)
         )

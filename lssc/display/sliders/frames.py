@@ -12,7 +12,7 @@ from sympy import Expr, MatrixBase
 from lssc.algebra.decimals import DecimalMatrix
 from lssc.algebra.text.printing import to_latex, to_text
 from lssc.display.derivations.steps import Derivation
-from lssc.display.formula_images import formula_image, typeset
+from lssc.display.formula_images import formula_image, text_html
 from lssc.display.plots.images import figure_image, image
 from lssc.errors import LsscError, LsscValueError
 
@@ -55,20 +55,20 @@ def _piece(item: Any) -> str:
     if _figure_of(item) is item:
         return figure_image(item)
     if isinstance(item, str):
-        return typeset(item)
+        return text_html(item)
     if isinstance(item, Expr | MatrixBase):
         decimal = isinstance(item, DecimalMatrix)
         return formula_image(to_latex(item, decimal), to_text(item, decimal))
     if isinstance(item, Derivation):
         return item.to_html()
     if html := _rich(item, "html"):
-        return typeset(html, html=True) if "<script" not in html else html
+        return text_html(html, html=True) if "<script" not in html else html
     if svg := _rich(item, "svg"):
         named = type(item).__repr__ is not object.__repr__
         return image(svg, repr(item) if named else f"A picture of the {type(item).__name__}")
     if tex := _rich(item, "latex"):
         own = type(item).__repr__ is not object.__repr__
-        return typeset(tex if "$" in tex else f"${tex}$", repr(item) if own else "")
+        return text_html(tex if "$" in tex else f"${tex}$", repr(item) if own else "")
     return f'<pre style="margin:0;background:none;color:inherit">{escape(str(item))}</pre>'
 
 

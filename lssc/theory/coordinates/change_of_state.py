@@ -8,7 +8,7 @@ from sympy import ImmutableMatrix
 
 from lssc.algebra import limits, linear
 from lssc.algebra.characteristic import characteristic, numerators
-from lssc.algebra.decimals import handed_matrix
+from lssc.algebra.decimals import as_result_matrix
 from lssc.algebra.exact_input import Reader
 from lssc.algebra.field import Array, Field
 from lssc.algebra.field_choice import arrays_of
@@ -65,7 +65,7 @@ def _not_similar(reason: str) -> LsscValueError:
     return LsscValueError(f"No change of state links the two models: {reason}.")
 
 
-def _reach(field: Field, model: list[Array]) -> Array:
+def _controllability_matrix(field: Field, model: list[Array]) -> Array:
     return np.hstack(linear.krylov(field, model[0], model[1], len(model[0])))
 
 
@@ -80,11 +80,11 @@ def _by_search(field: Field, first: list[Array], second: list[Array]) -> Array:
     right = np.vstack([field.zeros(n * n, 1), B1.reshape(-1, 1), C2.reshape(-1, 1)])
     particular = linear.solution(field, matrix, right)
     if particular is not None:
-        free, dice = linear.null_space(field, matrix), random.Random(0)
+        free, rng = linear.null_space(field, matrix), random.Random(0)
         # The determinant is a polynomial in the free entries. Unless it is zero everywhere,
         # it is nonzero at all but n in 10¹² of the points from the last, widest ranges.
         for spread in (0, 1, 1, 1, 2, 3, 9, 10**12, 10**12, 10**12):
-            weights = [[field.one * dice.randint(-spread, spread)] for _ in range(free.shape[1])]
+            weights = [[field.one * rng.randint(-spread, spread)] for _ in range(free.shape[1])]
             chosen = np.array(weights, dtype=object).reshape(-1, 1)
             P: Array = (particular + field.product(free, chosen)).reshape(n, n)
             if linear.rank(field, P) == n:
@@ -125,7 +125,7 @@ def similarity(first: Any, second: Any, *, tol: Any = None) -> ImmutableMatrix:
             P = near_similarity(a.to_numpy(), b.to_numpy(), tol or 0.0)
             if P is not None:
                 note("near similarity")
-                return marked(handed_matrix(Reader().table(P, "P")[0], True), tol is None)
+                return marked(as_result_matrix(Reader().table(P, "P")[0], True), tol is None)
         if tol:
             raise _not_similar(f"none brings every entry within tol = {tol}") from None
         if tol is None and (a.decimal or b.decimal):
@@ -151,20 +151,20 @@ def _exact_similarity(a: StateSpace, b: StateSpace) -> ImmutableMatrix:
         ("controllability", (one, two)),
         ("observability", (transposed(one), transposed(two))),
     ):
-        reach = [_reach(field, model) for model in (mine, theirs)]
-        ranks = [linear.rank(field, matrix) for matrix in reach]
+        matrices = [_controllability_matrix(field, model) for model in (mine, theirs)]
+        ranks = [linear.rank(field, matrix) for matrix in matrices]
         if ranks[0] != ranks[1]:
             raise _not_similar(f"their {name} ranks are {ranks[0]} and {ranks[1]}")
         if ranks[0] == n and P is None:
             # Controllable: P·𝒞₂ = 𝒞₁. Observable: 𝒪₁·P = 𝒪₂.
-            known, wanted = reach[::-1] if mine is one else reach
+            known, wanted = matrices[::-1] if mine is one else matrices
             found = linear.solution(field, known.T, wanted.T)
             if found is None:
                 raise _not_similar("their hidden modes are tied to the other states differently")
             P = found.T if mine is one else found
-            note("similarity", field=field, test=name, matrices=reach)
+            note("similarity", field=field, test=name, matrices=matrices)
     if P is None:
         P = _by_search(field, one, two)
     elif any((field.product(one[0], P) - field.product(P, two[0])).flat):
         raise _not_similar("their hidden modes are tied to the other states differently")
-    return handed_matrix(field.matrix(P), field.decimal)
+    return as_result_matrix(field.matrix(P), field.decimal)

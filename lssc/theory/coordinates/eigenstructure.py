@@ -8,7 +8,7 @@ import numpy as np
 from sympy import Expr, I, ImmutableMatrix
 
 from lssc.algebra.characteristic import characteristic
-from lssc.algebra.decimals import handed, handed_matrix
+from lssc.algebra.decimals import as_result, as_result_matrix
 from lssc.algebra.exact_input import one_of
 from lssc.algebra.field import Array
 from lssc.algebra.roots import Root, root_values
@@ -33,7 +33,7 @@ def eigenvalues(system: Any) -> list[Expr]:
     [-1 + 2*I, -1 - 2*I]
     """
     numbers, (A,) = over_field(as_system_or_matrix(system), only="A")
-    return [handed(value, numbers.decimal) for value in root_values(characteristic(numbers, A))]
+    return [as_result(value, numbers.decimal) for value in root_values(characteristic(numbers, A))]
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,11 +81,11 @@ def eigenvectors(system: Any, *, tol: Any = None) -> list[Eigenspace]:
 
     def at(root: Root, sign: int, array: Array) -> ImmutableMatrix:
         re, im = parts_of(root, array)
-        return handed_matrix(ImmutableMatrix(re + sign * I * im), decimal)
+        return as_result_matrix(ImmutableMatrix(re + sign * I * im), decimal)
 
     return [
         Eigenspace(
-            handed(value, decimal),
+            as_result(value, decimal),
             tuple(len(chain.left) for chain in chains),
             at(root, sign, np.hstack([chain.right[:, :1] for chain in chains])),
             at(root, sign, np.vstack([chain.left[-1:] for chain in chains])),
@@ -116,7 +116,7 @@ def _changed(
             )
     form = result.A if is_bare_matrix(given) else result
     return marked(form, borderline), marked(
-        handed_matrix(P, system.decimal or near is not None), borderline
+        as_result_matrix(P, system.decimal or near is not None), borderline
     )
 
 

@@ -10,11 +10,18 @@ from lssc.algebra.exact_input import Reader
 from lssc.algebra.field import Array, Intervals, as_array
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.roots import Root, roots_of
-from lssc.algebra.scaling import scaled_by, taming_scales
+from lssc.algebra.scaling import scaled_by, scales_if_huge
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact, numeric, over_field
-from lssc.theory.borderline import NOISE, SPLIT, clusters, dust, exact_eigenvalues, split_roots
+from lssc.theory.borderline import (
+    NOISE,
+    SPLIT,
+    clusters,
+    exact_eigenvalues,
+    rounded_zeros,
+    split_roots,
+)
 from lssc.theory.coordinates.jordan_chains import Chain, chains_of
 from lssc.theory.tolerance import require_no_symbols
 
@@ -66,8 +73,8 @@ class Clustered:
         """Group what lies within tol, and what is a repeated eigenvalue that rounding has split."""
         require_no_symbols(exact(system)[0].flat())
         A, split = numeric(exact(system)[0]), split_roots(system, source)
-        A = np.where(dust(A) & (np.abs(A) <= tol), 0, A)
-        scales = taming_scales(A)
+        A = np.where(rounded_zeros(A) & (np.abs(A) <= tol), 0, A)
+        scales = scales_if_huge(A)
         groups = clusters(
             exact_eigenvalues(system),
             lambda a, b: abs(a - b) <= tol or any({a, b} <= group for group in split),
@@ -159,7 +166,7 @@ def near_chains(system: StateSpace, tol: float) -> dict[Root, list[Chain]] | Non
         if sum(len(x) * (1 + root.paired) for root, x in own) == len(chains):
             return None
 
-    def balls(array: Any) -> Array:
+    def intervals(array: Any) -> Array:
         values = (field.element(Reader().number(x, "P")) for x in np.ravel(array).tolist())
         return as_array(values, np.shape(array))
 
@@ -167,8 +174,12 @@ def near_chains(system: StateSpace, tol: float) -> dict[Root, list[Chain]] | Non
     rows, found, factors = iter(np.split(np.linalg.inv(np.hstack(chains)), ends)), {}, []
     for centre, group in basis.items():
         part = np.real if real and not centre.imag else np.asarray
-        found[centre] = [Chain(balls(part(chain)), balls(part(next(rows)))) for chain in group]
-        factors += [Polynomial(field, [1, -balls([centre])[0]])] * sum(x.shape[1] for x in group)
+        found[centre] = [
+            Chain(intervals(part(chain)), intervals(part(next(rows)))) for chain in group
+        ]
+        factors += [Polynomial(field, [1, -intervals([centre])[0]])] * sum(
+            x.shape[1] for x in group
+        )
     determinant = reduce(Polynomial.__mul__, factors)
     result = {
         root: found[min(found, key=lambda c: abs(c - complex(root.theta)))]

@@ -6,7 +6,7 @@ import numpy as np
 
 from lssc.algebra.field import Array
 from lssc.algebra.scaling import scaled_by, state_scales
-from lssc.theory.borderline import NOISE, dust
+from lssc.theory.borderline import NOISE, rounded_zeros
 
 _MOST_NOISE = 1e-8
 _NULL = (1e-13, 1e-10, 1e-7)
@@ -24,7 +24,7 @@ def _changed(model: Sequence[Array], P: Array) -> list[Array]:
 def _balanced(model: Sequence[Array]) -> tuple[list[Array], Array]:
     """Choose units in which no state's entries are lost beside those of another."""
     A, B, C, D = model
-    clean, b, c = (np.abs(np.where(dust(M), 0, M)) for M in (A, B, C))
+    clean, b, c = (np.abs(np.where(rounded_zeros(M), 0, M)) for M in (A, B, C))
     first = state_scales(clean)
     clean, b, c = scaled_by(clean, first), b.sum(axis=1) / first, c.sum(axis=0) * first
     b, c = (x * (_size(clean) or 1) / (_size(x) or 1) for x in (b, c))

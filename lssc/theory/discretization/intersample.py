@@ -6,7 +6,7 @@ from typing import Any
 
 from sympy import Heaviside, ImmutableMatrix, S, Symbol
 
-from lssc.algebra.decimals import handed_matrix
+from lssc.algebra.decimals import as_result_matrix
 from lssc.algebra.text.symbols import k
 from lssc.errors import LsscValueError
 from lssc.models.state_space import exact
@@ -47,4 +47,4 @@ def between_samples(system: Any, T: Any, u: Any = "step", x0: Any = None) -> Int
     level = sampled.u.xreplace({Heaviside(k, 1): S.One})
     x = Ad * sampled.x + Bd * level
     y, decimal = C * x + D * level, sampled.decimal
-    return Intersample(handed_matrix(x, decimal), handed_matrix(y, decimal), decimal)
+    return Intersample(as_result_matrix(x, decimal), as_result_matrix(y, decimal), decimal)

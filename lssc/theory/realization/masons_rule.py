@@ -10,7 +10,7 @@ from typing import Any
 from sympy import Add, Expr, Mul, S, together
 
 from lssc.algebra import limits
-from lssc.algebra.decimals import handed
+from lssc.algebra.decimals import as_result
 from lssc.algebra.exact_input import described, one_of
 from lssc.algebra.field import as_array
 from lssc.algebra.field_choice import field_for
@@ -176,11 +176,11 @@ def mason(graph: FlowGraph, source: Any = None, sink: Any = None) -> Mason:
     top, determinant = rule.numerator(paths), rule.cofactor(None)
     variable = frequency_variable(graph.dt)
     rational = top.is_rational_function(variable) and determinant.is_rational_function(variable)
-    gain = rule.transfer([top], (1, 1)).expr if rational else handed(top / determinant, decimal)
+    gain = rule.transfer([top], (1, 1)).expr if rational else as_result(top / determinant, decimal)
     gain = together(gain) if gain.free_symbols - {variable} else gain
     shown = [
-        tuple(Route(r.nodes, r.edges, handed(r.gain, decimal)) for r in routes)
+        tuple(Route(r.nodes, r.edges, as_result(r.gain, decimal)) for r in routes)
         for routes in (paths, rule.loops)
     ]
-    cofactors = tuple(handed(rule.cofactor(path), decimal) for path in paths)
-    return Mason(shown[0], shown[1], handed(determinant, decimal), cofactors, gain, decimal)
+    cofactors = tuple(as_result(rule.cofactor(path), decimal) for path in paths)
+    return Mason(shown[0], shown[1], as_result(determinant, decimal), cofactors, gain, decimal)

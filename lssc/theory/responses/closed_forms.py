@@ -12,7 +12,7 @@ from sympy import Add, DiracDelta, Expr, Float, ImmutableMatrix, S
 from lssc.algebra import linear
 from lssc.algebra.characteristic import characteristic, numerators
 from lssc.algebra.closed_form import Inverter
-from lssc.algebra.decimals import handed, handed_matrix, in_decimals
+from lssc.algebra.decimals import as_result, as_result_matrix, in_decimals
 from lssc.algebra.exact_input import Reader, whole_number
 from lssc.algebra.field import Array
 from lssc.algebra.partial_fractions import Expansion
@@ -109,7 +109,7 @@ class Response(Listing):
     @property
     def u(self) -> ImmutableMatrix:
         """The input, as a column."""
-        return handed_matrix(
+        return as_result_matrix(
             ImmutableMatrix(len(self._problem.u), 1, self._problem.u), self.decimal
         )
 
@@ -129,7 +129,7 @@ class Response(Listing):
             )
             for i in range(rows)
         ]
-        column = handed_matrix(ImmutableMatrix(rows, 1, values), self.decimal)
+        column = as_result_matrix(ImmutableMatrix(rows, 1, values), self.decimal)
         return column[:n, :], column[n:, :]
 
     @cached_property
@@ -162,7 +162,7 @@ class Response(Listing):
         discrete = self.system.dt is not None
         found = (
             Mode(
-                None if pole is None else handed(pole, self.decimal),
+                None if pole is None else as_result(pole, self.decimal),
                 *self._columns([pole]),
                 discrete,
                 self.decimal,

@@ -6,7 +6,7 @@ import numpy as np
 from sympy import Expr, ImmutableMatrix, S
 
 from lssc.algebra import limits, linear
-from lssc.algebra.decimals import handed_matrix
+from lssc.algebra.decimals import as_result_matrix
 from lssc.algebra.exact_input import Reader
 from lssc.algebra.field import Array, Field, as_array
 from lssc.algebra.rational_functions import read_ratio
@@ -101,4 +101,4 @@ def initial_state(
             "them; if the model is not observable, no number of them is enough."
         )
     note("earliest", state=earliest)
-    return handed_matrix(field.matrix(times(onward, earliest)), field.decimal)
+    return as_result_matrix(field.matrix(times(onward, earliest)), field.decimal)

@@ -8,7 +8,7 @@ import numpy as np
 from sympy import Add, ImmutableMatrix, Integer, KroneckerDelta, count_ops
 
 from lssc.algebra import limits
-from lssc.algebra.decimals import handed_matrix
+from lssc.algebra.decimals import as_result_matrix
 from lssc.algebra.exact_input import Reader, nested, whole_number
 from lssc.algebra.field import Array, as_array
 from lssc.algebra.text.symbols import k
@@ -115,7 +115,7 @@ def _input_samples(
 
 
 def _samples(x: ImmutableMatrix, y: ImmutableMatrix, decimal: bool) -> Samples:
-    return Samples(handed_matrix(x, decimal), handed_matrix(y, decimal), decimal)
+    return Samples(as_result_matrix(x, decimal), as_result_matrix(y, decimal), decimal)
 
 
 def iterate(model: Any, steps: Any, u: Any = 0, x0: Any = None, *, initial: Any = None) -> Samples:

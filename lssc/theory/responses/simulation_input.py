@@ -26,7 +26,7 @@ from lssc.errors import LsscTypeError, LsscValueError
 from lssc.models.state_space import numeric
 from lssc.models.time_base import time_variable
 from lssc.theory.responses.inputs import per_input, read_signal
-from lssc.theory.transforms.piecewise import split_gates
+from lssc.theory.transforms.piecewise import split_pieces
 
 Function = Callable[[Array], Array]
 
@@ -139,15 +139,17 @@ class Source:
 
     def add(self, signal: Expr, dt: Expr | None) -> None:
         if dt is not None and signal.has(DiracDelta):
-            split_gates(signal, time_variable(dt))
+            split_pieces(signal, time_variable(dt))
         if dt is None and signal.has(DiracDelta, KroneckerDelta):
-            for gate, smooth in split_gates(signal, t).items():
-                if gate.order:
+            for switch, smooth in split_pieces(signal, t).items():
+                if switch.order:
                     raise LsscValueError(
                         "The derivative of an impulse has no samples: use response."
                     )
-                if gate.order == 0:
-                    time, area = numeric(ImmutableMatrix([gate.at, smooth.subs(t, gate.at)]))[:, 0]
+                if switch.order == 0:
+                    time, area = numeric(ImmutableMatrix([switch.at, smooth.subs(t, switch.at)]))[
+                        :, 0
+                    ]
                     self.impulses.append((time.real, len(self.columns), area))
                     self.jumps.append(time.real)
             signal = signal.replace(DiracDelta, lambda *_: S.Zero)

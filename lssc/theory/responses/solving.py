@@ -5,7 +5,7 @@ from typing import Any
 from sympy import Expr, Heaviside, KroneckerDelta, S
 
 from lssc.algebra import limits
-from lssc.algebra.decimals import handed
+from lssc.algebra.decimals import as_result
 from lssc.algebra.exact_input import Reader
 from lssc.algebra.field import Field
 from lssc.algebra.field_choice import field_for
@@ -21,17 +21,17 @@ from lssc.theory.realization.recovery import operator
 from lssc.theory.responses.initial_conditions import Conditions, read_conditions
 from lssc.theory.responses.inputs import in_own_time, per_input, read_signal, require_free_index
 from lssc.theory.transforms.inversion import in_time, signal_constants
-from lssc.theory.transforms.piecewise import split_gates
+from lssc.theory.transforms.piecewise import split_pieces
 from lssc.theory.transforms.table import delayed_transforms
 
 
 def sample(signal: Expr, index: int) -> Expr:
     """Return a sequence's value at one index."""
     total = S.Zero
-    for gate, smooth in split_gates(signal, k).items():
-        if not gate.at.is_number:
-            raise LsscValueError(f"The delay {gate.at} needs a value here.")
-        if gate.at == index or (gate.order is None and gate.at < index):
+    for switch, smooth in split_pieces(signal, k).items():
+        if not switch.at.is_number:
+            raise LsscValueError(f"The delay {switch.at} needs a value here.")
+        if switch.at == index or (switch.order is None and switch.at < index):
             total += smooth.subs(k, index)
     if total.has(S.NaN, S.ComplexInfinity):
         raise LsscValueError(f"{signal} has no value at k = {index}.")
@@ -202,4 +202,4 @@ def solve(equation: Any, u: Any = None, initial: Any = None, *, at: str | None =
     """
     problem = Problem(equation, u, initial, at)
     solution = _differential(problem) if problem.equation.dt is None else _difference(problem)
-    return handed(solution, problem.decimal)
+    return as_result(solution, problem.decimal)

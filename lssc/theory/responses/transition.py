@@ -9,7 +9,7 @@ from sympy import Add, Expr, Float, ImmutableMatrix
 from lssc.algebra import limits, linear
 from lssc.algebra.characteristic import adjugate_terms, characteristic, entries
 from lssc.algebra.closed_form import Inverter
-from lssc.algebra.decimals import as_complex, handed, handed_matrix
+from lssc.algebra.decimals import as_complex, as_result, as_result_matrix
 from lssc.algebra.exact_input import Reader, one_of, whole_number
 from lssc.algebra.field import Array, Field
 from lssc.algebra.intervals import enclose_at
@@ -175,10 +175,10 @@ def transition_matrix(
     decimal = system.decimal or (reader.decimal and not discrete)
     large = decimal and system.order > DOUBLES_ABOVE and is_numeric(system)
     if large and point.is_number and method != "series":
-        return handed_matrix(_in_doubles(system, point), decimal)
+        return as_result_matrix(_in_doubles(system, point), decimal)
     field, (A,) = over_field(system, decimal=decimal, only="A")
     if discrete and point.is_number:
-        return handed_matrix(_power(field, A, int(point)), decimal)
+        return as_result_matrix(_power(field, A, int(point)), decimal)
     if method == "series":
         found = _by_series(
             field, A, whole_number(_SERIES_TERMS if terms is None else terms, "terms", 1)
@@ -190,7 +190,7 @@ def transition_matrix(
     note("transition", matrix=ImmutableMatrix(*A.shape, found))
     if point != time:
         found = [value_at(entry, time, point, decimal) for entry in found]
-    return handed_matrix(ImmutableMatrix(*A.shape, found), decimal)
+    return as_result_matrix(ImmutableMatrix(*A.shape, found), decimal)
 
 
 def cayley_hamilton(system: Any) -> list[Expr]:
@@ -205,4 +205,4 @@ def cayley_hamilton(system: Any) -> list[Expr]:
     require_closed_form(system)
     field, (A,) = over_field(system, only="A")
     inverter, weights = _weights(field, A, system.dt is not None)
-    return [handed(inverter.invert(weight), field.decimal) for weight in weights]
+    return [as_result(inverter.invert(weight), field.decimal) for weight in weights]

@@ -8,7 +8,7 @@ import numpy as np
 from sympy import Expr, ImmutableMatrix, Integer
 
 from lssc.algebra.characteristic import adjugate_terms, characteristic, entries
-from lssc.algebra.decimals import handed, handed_matrix
+from lssc.algebra.decimals import as_result, as_result_matrix
 from lssc.algebra.exact_input import rows_of
 from lssc.algebra.field import Array
 from lssc.algebra.linear import krylov
@@ -37,7 +37,9 @@ def characteristic_polynomial(system: Any) -> Expr:
     """
     system = as_system_or_matrix(system)
     field, (A,) = over_field(system, only="A")
-    return handed(characteristic(field, A).expression(frequency_variable(system.dt)), field.decimal)
+    return as_result(
+        characteristic(field, A).expression(frequency_variable(system.dt)), field.decimal
+    )
 
 
 def _adjugate(system: StateSpace) -> tuple[Array, Polynomial]:
@@ -49,7 +51,7 @@ def _adjugate(system: StateSpace) -> tuple[Array, Polynomial]:
 
 def _matrix(system: StateSpace, parts: list[Polynomial] | list[Ratio]) -> ImmutableMatrix:
     values = [part.expression(frequency_variable(system.dt)) for part in parts]
-    return handed_matrix(ImmutableMatrix(system.order, system.order, values), system.decimal)
+    return as_result_matrix(ImmutableMatrix(system.order, system.order, values), system.decimal)
 
 
 def adjugate(system: Any) -> ImmutableMatrix:
@@ -95,7 +97,7 @@ class RankTest(Listing):
     @property
     def hidden_modes(self) -> list[Expr]:
         """The eigenvalues that the input cannot move, or that the output cannot see."""
-        return [handed(value, self.decimal) for value in root_values(self._hidden)]
+        return [as_result(value, self.decimal) for value in root_values(self._hidden)]
 
     def __bool__(self) -> bool:
         return self.full
@@ -136,7 +138,7 @@ def _rank_test(given: Any, other: Any, name: str, tol: Any) -> RankTest:
         if len(rest := reached_within(a, b, b.T, tol)[1]) > hidden.degree:
             numbers, (rest,) = over_field(as_system_or_matrix(rest), only="A")
             hidden = characteristic(numbers, rest)
-    shown = handed_matrix(field.matrix(matrix if name == "B" else matrix.T), field.decimal)
+    shown = as_result_matrix(field.matrix(matrix if name == "B" else matrix.T), field.decimal)
     rank, borderline = len(A) - hidden.degree, tol is None and rank_in_doubt(system, name, given)
     return RankTest(shown, rank, rank == len(A), hidden, hidden.field.decimal, borderline)
 

@@ -10,7 +10,7 @@ from sympy import Abs, Expr, I, ImmutableMatrix, Pow, S, log, re
 
 from lssc.algebra import limits
 from lssc.algebra.characteristic import characteristic
-from lssc.algebra.decimals import handed, handed_matrix
+from lssc.algebra.decimals import as_result, as_result_matrix
 from lssc.algebra.field import Array, Field
 from lssc.algebra.field_choice import is_equal
 from lssc.algebra.polynomial import Polynomial
@@ -50,7 +50,7 @@ def poles(model: Any) -> list[Expr]:
     [-2, -2]
     """
     polynomial = pole_polynomial(model)
-    return [handed(value, polynomial.field.decimal) for value in root_values(polynomial)]
+    return [as_result(value, polynomial.field.decimal) for value in root_values(polynomial)]
 
 
 def zero_polynomial(field: Field, found: Array) -> Polynomial:
@@ -88,7 +88,7 @@ def zeros(model: Any) -> list[Expr]:
     [1]
     """
     field, found = ratios(transfer_function(model))
-    return [handed(value, field.decimal) for value in root_values(zero_polynomial(field, found))]
+    return [as_result(value, field.decimal) for value in root_values(zero_polynomial(field, found))]
 
 
 def _steady(ratio: Ratio, point: Any) -> Expr:
@@ -114,7 +114,7 @@ def dc_gain(model: Any) -> Expr | ImmutableMatrix:
     G = transfer_function(model)
     field, found = ratios(G)
     values = [_steady(ratio, field.zero if G.dt is None else field.one) for ratio in found.flat]
-    matrix = handed_matrix(ImmutableMatrix(*G.shape, values), G.decimal)
+    matrix = as_result_matrix(ImmutableMatrix(*G.shape, values), G.decimal)
     return matrix[0, 0] if G.shape == (1, 1) else matrix
 
 
@@ -150,7 +150,7 @@ def time_constants(system: Any) -> list[Expr]:
     system = as_system_or_matrix(system)
     field, (A,) = over_field(system, only="A")
     return [
-        handed(value, field.decimal)
+        as_result(value, field.decimal)
         for root in roots_of(characteristic(field, A))
         for value in _time_constants(root, system.dt) * root.multiplicity
     ]

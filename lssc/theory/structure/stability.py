@@ -8,7 +8,7 @@ import numpy as np
 from sympy import Expr, I, S, Symbol, exp
 
 from lssc.algebra.characteristic import characteristic
-from lssc.algebra.decimals import handed
+from lssc.algebra.decimals import as_result
 from lssc.algebra.intervals import enclose
 from lssc.algebra.linear import rank
 from lssc.algebra.polynomial import Polynomial
@@ -20,12 +20,12 @@ from lssc.models.state_space import StateSpace, over_field, unrounded
 from lssc.models.typeset import Listing, Shown
 from lssc.theory.borderline import (
     SPLIT,
-    Reach,
+    Uncertainty,
     clusters,
-    dust,
     exact_eigenvalues,
     is_computed,
     rank_in_doubt,
+    rounded_zeros,
 )
 from lssc.theory.coordinates.jordan_chains import shifted
 from lssc.theory.coordinates.near_jordan_chains import Clustered
@@ -93,11 +93,11 @@ def placement(polynomial: Polynomial, discrete: bool, periods: Iterable[Symbol] 
         values = factor.values()
         if not symbols_of(values):
             for root in roots_of(factor):
-                ball = enclose(root.value)
-                side = (ball.norm() - 1 if discrete else ball).sign
+                interval = enclose(root.value)
+                side = (interval.norm() - 1 if discrete else interval).sign
                 result.outside |= side > 0
                 result.boundary += [(root, multiplicity)] * (side == 0)
-                values_here = [complex(ball), complex(ball).conjugate()][: 1 + root.paired]
+                values_here = [complex(interval), complex(interval).conjugate()][: 1 + root.paired]
                 result.sides += [(value, side) for value in values_here] * multiplicity
         elif any(value.has(I) for value in values):
             raise LsscValueError(
@@ -145,27 +145,29 @@ def _beyond(value: complex, discrete: bool) -> float:
     return abs(value) - 1 if discrete else value.real
 
 
-def _touches(reach: Reach, value: complex, discrete: bool) -> bool:
-    return reach.covers(value, np.exp(1j * np.angle(value)) if discrete else 1j * value.imag)
+def _touches(uncertainty: Uncertainty, value: complex, discrete: bool) -> bool:
+    return uncertainty.could_move(
+        value, np.exp(1j * np.angle(value)) if discrete else 1j * value.imag
+    )
 
 
-def _in_doubt(reach: Reach, found: Placement, discrete: bool, settling: int) -> bool:
+def _in_doubt(uncertainty: Uncertainty, found: Placement, discrete: bool, settling: int) -> bool:
     """Say whether rounding could move a root across, while no sure root settles the matter.
 
     A sure root does so if its side is at least the settling one.
     """
     sides = dict(found.sides)
-    near = {x for x, side in sides.items() if side and _touches(reach, x, discrete)}
+    near = {x for x, side in sides.items() if side and _touches(uncertainty, x, discrete)}
     on = [x for x, side in found.sides if not side]
     if any(side >= settling and x not in near for x, side in sides.items()):
         return False
-    return bool(near) or any(map(reach.blurs, clusters(on, reach.covers)))
+    return bool(near) or any(map(uncertainty.blocks_in_doubt, clusters(on, uncertainty.could_move)))
 
 
-def _hides_its_instability(system: StateSpace, model: Any, reach: Reach) -> bool:
+def _hides_its_instability(system: StateSpace, model: Any, uncertainty: Uncertainty) -> bool:
     if not rank_in_doubt(system, source=model):
         return False
-    seen = realize(system, "minimal", tol=SPLIT * max(reach.radius, 1))
+    seen = realize(system, "minimal", tol=SPLIT * max(uncertainty.radius, 1))
     return all(_beyond(x, system.dt is not None) < 0 for x in exact_eigenvalues(seen))
 
 
@@ -181,7 +183,7 @@ def _within(system: StateSpace, model: Any, tol: float) -> tuple[str, bool]:
         for value in group:
             beyond = _beyond(value, discrete)
             verdict = 2 if beyond > tol else int(beyond >= -tol)
-            if is_computed(system) and _touches(Reach(system, model), value, discrete):
+            if is_computed(system) and _touches(Uncertainty(system, model), value, discrete):
                 doubts.append(verdict)
             else:
                 verdicts.add(verdict)
@@ -226,7 +228,7 @@ def _exactly(system: StateSpace, model: Any) -> Stability:
         count > 1 and rank(root.local, shifted(root, A)) > len(A) - count
         for root, count in found.boundary
     )
-    conditions = tuple(dict.fromkeys(handed(c, system.decimal) for c in found.conditions))
+    conditions = tuple(dict.fromkeys(as_result(c, system.decimal) for c in found.conditions))
     if found.outside or grows:
         internal, conditions = "unstable", ()
     elif conditions:
@@ -234,16 +236,16 @@ def _exactly(system: StateSpace, model: Any) -> Stability:
         internal, conditions = "undecided", () if S.Zero in conditions else conditions
     else:
         internal = "marginally stable" if found.boundary else "asymptotically stable"
-    reach = Reach(system, model) if is_computed(system) else None
-    doubt = reach is not None and _in_doubt(reach, found, discrete, settling=1)
-    if doubt and grows and reach is not None:
-        doubt = bool(dust(reach.A).any())
+    uncertainty = Uncertainty(system, model) if is_computed(system) else None
+    doubt = uncertainty is not None and _in_doubt(uncertainty, found, discrete, settling=1)
+    if doubt and grows and uncertainty is not None:
+        doubt = bool(rounded_zeros(uncertainty.A).any())
     if found.inside or 0 in system.shape:
         return Stability(internal, True, conditions, system.decimal, doubt)
     visible = pole_polynomial(system)
     seen = found if visible.degree == len(A) else placement(visible, discrete, periods)
-    if reach is not None and not doubt:
-        doubt = _in_doubt(reach, seen, discrete, settling=0) or (
-            not seen.inside and _hides_its_instability(system, model, reach)
+    if uncertainty is not None and not doubt:
+        doubt = _in_doubt(uncertainty, seen, discrete, settling=0) or (
+            not seen.inside and _hides_its_instability(system, model, uncertainty)
         )
     return Stability(internal, seen.inside, conditions, system.decimal, doubt)

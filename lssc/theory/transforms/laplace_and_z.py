@@ -7,7 +7,7 @@ from sympy import Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from lssc.algebra import limits
-from lssc.algebra.decimals import handed
+from lssc.algebra.decimals import as_result
 from lssc.algebra.exact_input import Reader, nested, one_of, whole_number
 from lssc.algebra.field_choice import field_for
 from lssc.algebra.polynomial import from_coefficients
@@ -66,7 +66,7 @@ def laplace_transform(f: Any) -> Expr:
     """
     reader = Reader()
     groups = delayed_transforms(read_signal(reader, f, None, name="f"), t)
-    return handed(in_frequency(delayed_ratios(groups, s, reader.decimal)[1], s), reader.decimal)
+    return as_result(in_frequency(delayed_ratios(groups, s, reader.decimal)[1], s), reader.decimal)
 
 
 def inverse_laplace_transform(F: Any) -> Expr:
@@ -79,7 +79,7 @@ def inverse_laplace_transform(F: Any) -> Expr:
     """
     reader = Reader()
     groups = split_delays(read_transform(reader, F, s)[0], s)
-    return handed(in_time(delayed_ratios(groups, s, reader.decimal)[1], False), reader.decimal)
+    return as_result(in_time(delayed_ratios(groups, s, reader.decimal)[1], False), reader.decimal)
 
 
 def z_transform(f: Any, T: Any = "T") -> Expr:
@@ -98,11 +98,11 @@ def z_transform(f: Any, T: Any = "T") -> Expr:
     reader = Reader()
     if isinstance(nested(f), list):
         samples = reader.vector(f, "f")
-        return handed(from_coefficients(samples[::-1], 1 / z), reader.decimal)
+        return as_result(from_coefficients(samples[::-1], 1 / z), reader.decimal)
     F = by_properties(by_name(read_signal(reader, f, read_dt(T, "T"), name="f"), k))
     if not any(part.has(z) for part in F.atoms(AppliedUndef)):
         F = in_frequency(delayed_ratios(split_delays(F, z), z, reader.decimal)[1], z)
-    return handed(F, reader.decimal)
+    return as_result(F, reader.decimal)
 
 
 def long_division(ratio: Ratio, count: int) -> list[Any]:
@@ -122,7 +122,7 @@ def _samples(factors: list[Expr], count: int, decimal: bool) -> list[Expr]:
         result = [
             sum((result[j] * other[i - j] for j in range(i + 1)), field.zero) for i in range(count)
         ]
-    return [handed(field.expression(sample), decimal) for sample in result]
+    return [as_result(field.expression(sample), decimal) for sample in result]
 
 
 def inverse_z_transform(F: Any, method: str = "fractions", *, terms: Any = None) -> Any:
@@ -150,7 +150,7 @@ def inverse_z_transform(F: Any, method: str = "fractions", *, terms: Any = None)
     whole = math.prod(factors, start=S.One)
     if terms is None and method in ("fractions", "residues"):
         found = delayed_ratios(split_delays(whole, z), z, reader.decimal)[1]
-        return handed(in_time(found, discrete=True), reader.decimal)
+        return as_result(in_time(found, discrete=True), reader.decimal)
     if method == "convolution" and len(factors) < 2:
         raise LsscValueError("Convolution needs F as a list of two or more factors, [F1, F2].")
     count = whole_number(_DEFAULT_TERMS if terms is None else terms, "terms")

@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Expr, S, Symbol, binomial, expand_func
 
-from lssc.algebra.decimals import handed
+from lssc.algebra.decimals import as_result
 from lssc.algebra.exact_input import Reader
 from lssc.algebra.field_choice import tidy
 from lssc.algebra.field_extension import Remainder
@@ -53,7 +53,7 @@ def initial_value(F: Any) -> Expr:
             "The initial value theorem does not apply: F(s) is not strictly proper, "
             "so f has an impulse at t = 0."
         )
-    return handed(
+    return as_result(
         ratio.den.field.expression(ratio.num[ratio.den.degree - (variable == s)]), decimal
     )
 
@@ -108,4 +108,4 @@ def final_value(F: Any) -> Expr:
             f"The final value theorem does not apply: F has a repeated pole at {variable} = "
             f"{int(variable == z)}, so f grows without bound."
         )
-    return handed(tidy(total.subs(time, 0)), decimal)
+    return as_result(tidy(total.subs(time, 0)), decimal)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from sympy import Add, Expr, Mul, S, Symbol
 
-from lssc.algebra.decimals import handed
+from lssc.algebra.decimals import as_result
 from lssc.algebra.field import as_array
 from lssc.algebra.partial_fractions import Denominator, Pole
 from lssc.algebra.text.printing import fraction, joined, to_latex, to_text
@@ -62,7 +62,7 @@ class PartialFractions(Typeset):
     @property
     def expr(self) -> Expr:
         """The sum, with each complex pair as a real fraction."""
-        parts = (handed(top / bottom, self.decimal) for top, bottom in self._fractions)
+        parts = (as_result(top / bottom, self.decimal) for top, bottom in self._fractions)
         return Add(self.direct, *parts)
 
     def _written(self, tex: bool) -> str:
@@ -90,7 +90,7 @@ def partial_fractions(G: Any, *, tol: Any = None) -> PartialFractions:
     ratio, variable = single_ratio(G, "partial_fractions"), frequency_variable(G.dt)
     expansion = Denominator(ratio.den).expand(ratio.num)
     terms = [
-        Term(handed(value, G.decimal), j + 1, handed(pole.root.numbers(c)[member], G.decimal))
+        Term(as_result(value, G.decimal), j + 1, as_result(pole.root.numbers(c)[member], G.decimal))
         for pole in expansion.poles
         for member, value in enumerate(pole.root.numbers(pole.root.theta))
         for j, c in reversed(list(enumerate(pole.residues)))
@@ -98,5 +98,5 @@ def partial_fractions(G: Any, *, tol: Any = None) -> PartialFractions:
     fractions = [
         part for pole in expansion.poles for part in real_fractions(pole, variable) if part[0] != 0
     ]
-    direct = handed(S(expansion.direct.expression(variable)), G.decimal)
+    direct = as_result(S(expansion.direct.expression(variable)), G.decimal)
     return PartialFractions(direct, tuple(terms), tuple(fractions), G.decimal)

@@ -13,15 +13,15 @@ from lssc.errors import LsscValueError
 SWITCHES = (Heaviside, DiracDelta, KroneckerDelta, Piecewise)
 
 
-class Gate(NamedTuple):
+class Switch(NamedTuple):
     """A step at a time; or, with an order, an impulse or a derivative of one."""
 
     at: Expr
     order: int | None = None
 
 
-ALWAYS = Gate(S.NegativeInfinity)
-Gated = dict[Gate, Expr]
+ALWAYS = Switch(S.NegativeInfinity)
+Pieces = dict[Switch, Expr]
 
 
 def not_before(a: Expr, b: Expr) -> bool:
@@ -43,19 +43,19 @@ def _is_whole(index: Expr) -> bool:
     return bool(index.expand().xreplace(counts).is_integer)
 
 
-def _sum(a: Gated, b: Gated) -> Gated:
-    return {gate: a.get(gate, S.Zero) + b.get(gate, S.Zero) for gate in {**a, **b}}
+def _sum(a: Pieces, b: Pieces) -> Pieces:
+    return {switch: a.get(switch, S.Zero) + b.get(switch, S.Zero) for switch in {**a, **b}}
 
 
-def _complement(gated: Gated) -> Gated:
-    return _sum({ALWAYS: S.One}, {gate: -part for gate, part in gated.items()})
+def _complement(pieces: Pieces) -> Pieces:
+    return _sum({ALWAYS: S.One}, {switch: -part for switch, part in pieces.items()})
 
 
 class _Splitter:
     def __init__(self, variable: Symbol) -> None:
         self.variable, self.discrete = variable, variable == k
 
-    def both(self, a: Gate, b: Gate) -> Gate | None:
+    def both(self, a: Switch, b: Switch) -> Switch | None:
         if a.order is None and b.order is None:
             return a if not_before(a.at, b.at) else b
         if a.order is None or b.order is None:
@@ -67,9 +67,9 @@ class _Splitter:
             )
         return a if not_before(a.at, b.at) and not_before(b.at, a.at) else None
 
-    def product(self, a: Gated, b: Gated) -> Gated:
+    def product(self, a: Pieces, b: Pieces) -> Pieces:
         pairs = ((self.both(g, h), x * y) for g, x in a.items() for h, y in b.items())
-        return reduce(_sum, ({gate: part} for gate, part in pairs if gate is not None), {})
+        return reduce(_sum, ({switch: part} for switch, part in pairs if switch is not None), {})
 
     def crossing(self, argument: Expr, whole: Expr) -> tuple[Expr, Expr]:
         slope = argument.diff(self.variable)
@@ -80,7 +80,7 @@ class _Splitter:
             )
         return slope, -argument.subs(self.variable, 0) / slope
 
-    def step(self, argument: Expr, inclusive: bool, whole: Expr) -> Gated:
+    def step(self, argument: Expr, inclusive: bool, whole: Expr) -> Pieces:
         slope, at = self.crossing(argument, whole)
         if not assume_positive(slope).is_positive:
             return _complement(self.step(-argument, not inclusive, whole))
@@ -88,9 +88,9 @@ class _Splitter:
             at = sympy.ceiling(at) if inclusive else sympy.floor(at) + 1
         elif self.discrete and not inclusive:
             at += 1
-        return {Gate(at): S.One}
+        return {Switch(at): S.One}
 
-    def impulse(self, argument: Expr, order: int, whole: Expr) -> Gated:
+    def impulse(self, argument: Expr, order: int, whole: Expr) -> Pieces:
         slope, at = self.crossing(argument, whole)
         if self.discrete and at.is_integer is False:
             return {}
@@ -100,10 +100,10 @@ class _Splitter:
                 "value, or write the delay as a whole number of samples, as in delta(k - m)."
             )
         if self.discrete:
-            return {Gate(at, 0): S.One}
-        return {Gate(at, order): 1 / (abs(slope) * slope**order)}
+            return {Switch(at, 0): S.One}
+        return {Switch(at, order): 1 / (abs(slope) * slope**order)}
 
-    def condition(self, test: Any) -> Gated:
+    def condition(self, test: Any) -> Pieces:
         if test in (S.true, S.false):
             return {ALWAYS: S.One} if test else {}
         if isinstance(test, sympy.And):
@@ -114,7 +114,7 @@ class _Splitter:
             return self.impulse(test.lhs - test.rhs, 0, test.lhs) if self.discrete else {}
         return self.step(test.gts - test.lts, "=" in test.rel_op, test.gts - test.lts)
 
-    def split(self, signal: Expr) -> Gated:
+    def split(self, signal: Expr) -> Pieces:
         switches = [x for x in signal.atoms(*SWITCHES) if x.has(self.variable)]
         if not switches:
             return {ALWAYS: signal}
@@ -130,7 +130,7 @@ class _Splitter:
         if isinstance(signal, DiracDelta) and not self.discrete:
             return self.impulse(signal.args[0], int(sum(signal.args[1:])), signal)
         if isinstance(signal, Piecewise):
-            result: Gated = {}
+            result: Pieces = {}
             for part, test in reversed(signal.args):
                 holds = self.condition(test)
                 result = _sum(
@@ -144,6 +144,6 @@ class _Splitter:
         )
 
 
-def split_gates(signal: Expr, variable: Symbol) -> Gated:
-    """Return the smooth formula that each gate multiplies."""
-    return {gate: part for gate, part in _Splitter(variable).split(signal).items() if part != 0}
+def split_pieces(signal: Expr, variable: Symbol) -> Pieces:
+    """Return the smooth formula that each switch multiplies."""
+    return {switch: part for switch, part in _Splitter(variable).split(signal).items() if part != 0}

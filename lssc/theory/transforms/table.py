@@ -12,7 +12,7 @@ from lssc.algebra.text.printing import to_text
 from lssc.algebra.text.symbols import k, s, z
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
-from lssc.theory.transforms.piecewise import Gate, not_before, split_gates
+from lssc.theory.transforms.piecewise import Switch, not_before, split_pieces
 
 _HIGHEST_POWER = 20
 _MOST_TERMS = 60
@@ -133,12 +133,14 @@ def smooth_transform(smooth: Expr, variable: Symbol) -> Expr:
     return Add(*(Mul(c, table_entry(shape, variable == k)) for shape, c in shapes.items()))
 
 
-def _sifted(smooth: Expr, gate: Gate, variable: Symbol) -> Expr:
+def _sifted(smooth: Expr, switch: Switch, variable: Symbol) -> Expr:
     """Return the transform of a formula times an impulse, without its delay."""
-    n = gate.order or 0
-    values = [smooth.diff(variable, j).subs(variable, gate.at) for j in range(n + 1)]
+    n = switch.order or 0
+    values = [smooth.diff(variable, j).subs(variable, switch.at) for j in range(n + 1)]
     if any(value.has(S.NaN, S.ComplexInfinity) for value in values):
-        raise LsscValueError(f"{to_text(smooth)} has no value at {variable} = {to_text(gate.at)}.")
+        raise LsscValueError(
+            f"{to_text(smooth)} has no value at {variable} = {to_text(switch.at)}."
+        )
     return Add(*((-1) ** j * math.comb(n, j) * c * s ** (n - j) for j, c in enumerate(values)))
 
 
@@ -154,12 +156,12 @@ def delayed_transforms(
     With begun, return only the part that was already running before the start.
     """
     result: Delayed = defaultdict(lambda: S.Zero)
-    for gate, smooth in split_gates(signal, variable).items():
-        early = not not_before(gate.at, start)
-        if gate.order is None and (early or not begun):
-            begins = start if early else gate.at
+    for switch, smooth in split_pieces(signal, variable).items():
+        early = not not_before(switch.at, start)
+        if switch.order is None and (early or not begun):
+            begins = start if early else switch.at
             local = smooth.xreplace({variable: variable + begins})
             result[begins - start] += smooth_transform(local, variable)
         elif not early and not begun:
-            result[gate.at - start] += _sifted(smooth, gate, variable)
+            result[switch.at - start] += _sifted(smooth, switch, variable)
     return {delay: part for delay, part in result.items() if part != 0}

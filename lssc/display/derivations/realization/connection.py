@@ -6,85 +6,85 @@ from typing import Any
 from sympy import eye
 
 from lssc.algebra.working import Working
-from lssc.display.derivations.closing_checks import free_point, ratio_at, same_gain
+from lssc.display.derivations.closing_checks import check_point, ratio_at, same_gain
 from lssc.display.derivations.terms import Term, at, named
-from lssc.display.derivations.writer import Board
+from lssc.display.derivations.writer import Writer
 from lssc.models.state_space import StateSpace
 from lssc.models.transfer import TransferFunction, ratios
 from lssc.theory.realization import connection
 from lssc.theory.realization.recovery import as_model, as_transfer, transfer_function
 
 
-def _finish(board: Board, formula: Term, result: Any, G: TransferFunction) -> Board:
+def _finish(writer: Writer, formula: Term, result: Any, G: TransferFunction) -> Writer:
     """Check the result against the formula, or against G as found from the parts' own."""
     if isinstance(result, StateSpace):
-        same_gain(board, result, G)
-        return board
+        same_gain(writer, result, G)
+        return writer
     found = ratios(result)[1]
-    point = free_point(found)
-    value = ratio_at(board, board.transfer(result), found, point)[1]
-    board.say(
+    point = check_point(found)
+    value = ratio_at(writer, writer.transfer(result), found, point)[1]
+    writer.step(
         "check",
-        f"Check at {named(f'{board.variable} = {point}')}.",
-        [at(formula, board.variable, board.value(point)), value],
+        f"Check at {named(f'{writer.variable} = {point}')}.",
+        [at(formula, writer.variable, writer.value(point)), value],
     )
-    return board
+    return writer
 
 
-def dual(given: Any, result: Any, working: Working) -> Board:
+def dual(given: Any, result: Any, working: Working) -> Writer:
     model = as_model(given.model)
-    board = Board("The dual", model.dt, model.decimal)
-    G = board.function("G_0", board.transfer(transfer_function(model)))
+    writer = Writer("The dual", model.dt, model.decimal)
+    G = writer.function("G_0", writer.transfer(transfer_function(model)))
     if isinstance(model, StateSpace):
-        A, B, C, D = board.show("start", "Start from the model.", model, "{}_0")
+        A, B, C, D = writer.model_step("start", "Start from the model.", model, "{}_0")
         lines = (
             [line[0], old.T, line[1]]
-            for line, old in zip(board.matrices(result), (A, C, B, D), strict=True)
+            for line, old in zip(writer.matrices(result), (A, C, B, D), strict=True)
         )
-        board.say(
+        writer.step(
             "transpose",
             "Transpose every matrix, and let the input and the output change places.",
             *lines,
         )
-    line = board.function("G", board.transfer(transfer_function(result)))
-    board.say(
+    line = writer.function("G", writer.transfer(transfer_function(result)))
+    writer.step(
         "transfer function",
         "This transposes the transfer function, which leaves a single one as it is.",
         G,
         [line[0], G[0].T, line[1]],
     )
-    return _finish(board, G[0].T, result, as_transfer(connection.dual(transfer_function(model))))
+    return _finish(writer, G[0].T, result, as_transfer(connection.dual(transfer_function(model))))
 
 
 def _joined(
     operation: Callable[..., Any], title: str, sentence: str, wiring: str, rule: Callable[..., Term]
-) -> Callable[[Any, Any, Working], Board]:
-    def lecture(given: Any, result: Any, working: Working) -> Board:
-        board, note = Board(title, result.dt, result.decimal), working.last("operands")
+) -> Callable[[Any, Any, Working], Writer]:
+    def explainer(given: Any, result: Any, working: Working) -> Writer:
+        writer, note = Writer(title, result.dt, result.decimal), working.last("operands")
         first, second = (
-            board.function(f"G_{i}", board.transfer(transfer_function(x)))
+            writer.function(f"G_{i}", writer.transfer(transfer_function(x)))
             for i, x in enumerate((note.a, note.b), 1)
         )
-        board.say("start", "The two models have the transfer functions", first, second)
+        writer.step("start", "The two models have the transfer functions", first, second)
         formula = rule(first[0], second[0], note.a, given)
-        whole = board.function(
+        whole = writer.function(
             "G",
-            board.transfer(
+            writer.transfer(
                 result if not isinstance(result, StateSpace) else transfer_function(result)
             ),
         )
-        board.say("transfer function", sentence, [whole[0], formula, whole[1]])
+        writer.step("transfer function", sentence, [whole[0], formula, whole[1]])
         if isinstance(result, StateSpace):
-            board.show(
+            writer.model_step(
                 "state model",
                 f"For a state model, stack the first one's states on the second's. {wiring}",
                 result,
             )
         signs = {"sign": given.sign} if hasattr(given, "sign") else {}
         G = operation(transfer_function(note.a), transfer_function(note.b), **signs)
-        return _finish(board, formula, result, G)
+        return _finish(writer, formula, result, G)
 
-    return lecture
+    return explainer
 
 
 def _loop(G: Term, H: Term, a: Any, given: Any) -> Term:

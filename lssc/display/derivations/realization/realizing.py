@@ -19,7 +19,7 @@ from lssc.display.derivations.realization.recovery import (
 )
 from lssc.display.derivations.terms import Term, applied, beside, named, product, total
 from lssc.display.derivations.transforms.cover_up import Fractions, at_root
-from lssc.display.derivations.writer import Board, require_legible
+from lssc.display.derivations.writer import Writer, require_legible
 from lssc.models.equations import Equation
 from lssc.models.state_space import StateSpace, exact, from_arrays
 from lssc.models.transfer import TransferFunction, ratios
@@ -34,14 +34,14 @@ _PAIR_BLOCKS = {
 }
 
 
-def state_equations(board: Board, system: StateSpace) -> list[list[Term]]:
+def state_equations(writer: Writer, system: StateSpace) -> list[list[Term]]:
     """Return one line for each state and each output."""
     A, B, C, D = exact(system)
     x, y, u = map(numbered, "xyu", (system.order, *system.shape))
 
     def label(name: str, ahead: bool = False) -> str:
         letter, index = name[0], f"_{{{name[1:]}}}" * bool(name[1:])
-        if board.discrete:
+        if writer.discrete:
             return letter + index + ("[k+1]" if ahead else "[k]")
         return (rf"\dot{{{letter}}}" if ahead else letter) + index
 
@@ -51,64 +51,64 @@ def state_equations(board: Board, system: StateSpace) -> list[list[Term]]:
     for names, matrix, ahead in ((x, A.row_join(B), True), (y, C.row_join(D), False)):
         for i, name in enumerate(names):
             terms = (
-                product([board.value(c), signal])
+                product([writer.value(c), signal])
                 for c, signal in zip(matrix[i, :], signals, strict=True)
             )
             lines.append([named(label(name, ahead), (matrix * column)[i]), total(terms)])
     return lines
 
 
-def _nested(board: Board, rest: Polynomial, den: Polynomial) -> list[Term]:
+def _nested(writer: Writer, rest: Polynomial, den: Polynomial) -> list[Term]:
     """Return V = (1/s)(b·U − a·V + (1/s)(…)), where V is the output less the feedthrough."""
     U = named("U", Symbol("U"))
-    V = named("V", board.ratio(Ratio(rest, den)) * U)
-    inner = board.value(0)
+    V = named("V", writer.ratio(Ratio(rest, den)) * U)
+    inner = writer.value(0)
     for power in range(den.degree):
-        b, a = (board.value(den.field.expression(x)) for x in (rest[power], -den[power]))
+        b, a = (writer.value(den.field.expression(x)) for x in (rest[power], -den[power]))
         inner = product(
-            [board.value(1) / board.s, total([product([b, U]), product([a, V]), inner])]
+            [writer.value(1) / writer.s, total([product([b, U]), product([a, V]), inner])]
         )
-    return [V, board.ratio(Ratio(rest, den)) * U, inner]
+    return [V, writer.ratio(Ratio(rest, den)) * U, inner]
 
 
-def _companion(board: Board, name: Term, note: Any, form: str, layout: str) -> None:
+def _companion(writer: Writer, name: Term, note: Any, form: str, layout: str) -> None:
     field, den, (_, _, C, D) = note.field, note.den, note.model
     dual, width = form == "observable", D.shape[1]
     rests = as_array((den.like(C[i, j::width][::-1]) for i, j in np.ndindex(D.shape)), D.shape)
     rests, D = (rests.T, D.T) if dual else (rests, D)
     single = D.shape == (1, 1)
     if single and note.ratios[0, 0].den.values()[0] != 1:
-        lead = board.value(note.ratios[0, 0].den.values()[0])
-        board.say(
+        lead = writer.value(note.ratios[0, 0].den.values()[0])
+        writer.step(
             "monic",
             f"Divide above and below by {lead}, so that the denominator leads with 1.",
-            [name, board.ratio(note.ratios[0, 0].monic())],
+            [name, writer.ratio(note.ratios[0, 0].monic())],
         )
-    top, bottom = board.polynomials(rests), board.polynomial(den)
-    proper = top / bottom if single else board.value(1) / bottom * top
+    top, bottom = writer.polynomials(rests), writer.polynomial(den)
+    proper = top / bottom if single else writer.value(1) / bottom * top
     direct = (
-        board.value(0)
+        writer.value(0)
         if not any(D.flat)
-        else board.value(field.matrix(D)[0, 0] if single else field.matrix(D))
+        else writer.value(field.matrix(D)[0, 0] if single else field.matrix(D))
     )
     if not single:
-        board.say(
+        writer.step(
             "division",
             "Take out the value at infinity, and put the rest over the least common denominator.",
             [name, direct + proper],
         )
     elif D[0, 0]:
-        board.say(
+        writer.step(
             "division",
             f"The degrees are equal, so divide. The quotient is {named('D')}, and the states need "
             "only make the remainder.",
             [name, direct + proper],
         )
-    store = "delay" if board.discrete else "integrator"
+    store = "delay" if writer.discrete else "integrator"
     if not den.degree:
         return
     if dual:
-        board.say(
+        writer.step(
             "states",
             f"Multiply out, and solve for the output under nested {store}s. Each {store} then "
             "takes the one before it, plus a numerator coefficient times the input, less a "
@@ -118,13 +118,13 @@ def _companion(board: Board, name: Term, note: Any, form: str, layout: str) -> N
                 if layout == "first-column"
                 else ", numbered towards the output."
             ),
-            *([_nested(board, rests[0, 0], den)] if single else []),
+            *([_nested(writer, rests[0, 0], den)] if single else []),
         )
     else:
-        ahead = "later samples" if board.discrete else "derivatives"
-        board.say(
+        ahead = "later samples" if writer.discrete else "derivatives"
+        writer.step(
             "states",
-            f"Let {named('w')} be the input passed through {board.value(1) / bottom} alone. Take "
+            f"Let {named('w')} be the input passed through {writer.value(1) / bottom} alone. Take "
             f"{named('w')} and its {ahead} as the states, "
             + (
                 "the highest first"
@@ -137,29 +137,29 @@ def _companion(board: Board, name: Term, note: Any, form: str, layout: str) -> N
             ),
         )
     if width > 1:
-        board.say(
+        writer.step(
             "chains",
             f"Each of the {width} {'outputs' if dual else 'inputs'} needs its own chain, so the "
             f"states come in groups of {width}.",
         )
 
 
-def _modal(board: Board, name: Term, given: Any, G: TransferFunction, working: Working) -> None:
+def _modal(writer: Writer, name: Term, given: Any, G: TransferFunction, working: Working) -> None:
     notes = working.all("expansion")[-G.shape[0] * G.shape[1] :]
-    fractions = Fractions(board, notes, G.shape, cancel=False, poles=given.poles)
+    fractions = Fractions(writer, notes, G.shape, cancel=False, poles=given.poles)
     fractions.find(name)
     pairs = given.pairs or ("companion" if given.form == "parallel" else "rotation")
     if fractions.scalar and pairs != "complex":
         fractions.collect(name)
     for note in working.all("residue"):
         R, rank = fractions.names[note.root, 1], len(note.rows)
-        board.say(
+        writer.step(
             f"rank of {R.text}",
             f"{R} has rank {rank}, so its pole needs "
             f"{'one state' if rank == 1 else f'{rank} states'}. "
             f"Write it as columns times rows: the columns go into {named('C')} and the rows into "
             f"{named('B')}.",
-            [R, at_root(board, note.root, note.columns) * at_root(board, note.root, note.rows)],
+            [R, at_root(writer, note.root, note.columns) * at_root(writer, note.root, note.rows)],
         )
     sentence = (
         "Each fraction is a state with its pole on the diagonal, driven by the input and "
@@ -178,22 +178,24 @@ def _modal(board: Board, name: Term, given: Any, G: TransferFunction, working: W
     if fractions.scalar and pairs == "rotation" and given.form != "gilbert":
         for (root, power), c in fractions.names.items():
             re, im = root.parts(fractions.residue(root, power)[0, 0])
-            two = board.value(2)
+            two = writer.value(2)
             weights += [
                 [
                     beside([-(two * applied("Im", c)), two * applied("Re", c)]),
-                    board.value(ImmutableMatrix([[-2 * im, 2 * re]])),
+                    writer.value(ImmutableMatrix([[-2 * im, 2 * re]])),
                 ]
             ] * root.paired
     if weights:
         sentence += f" Its two entries of {named('C')} come from the residue."
     if fractions.orders:
-        board.say("blocks", sentence, *weights)
+        writer.step("blocks", sentence, *weights)
 
 
-def _cascade(board: Board, name: Term, sections: list[Ratio]) -> None:
-    lines = [board.function(f"G_{{{i}}}", board.ratio(part)) for i, part in enumerate(sections, 1)]
-    board.say(
+def _cascade(writer: Writer, name: Term, sections: list[Ratio]) -> None:
+    lines = [
+        writer.function(f"G_{{{i}}}", writer.ratio(part)) for i, part in enumerate(sections, 1)
+    ]
+    writer.step(
         "sections",
         "Factor the numerator and the denominator, and deal the factors into real sections of "
         "first "
@@ -201,7 +203,7 @@ def _cascade(board: Board, name: Term, sections: list[Ratio]) -> None:
         [name, product(line[0] for line in lines)],
         *lines,
     )
-    board.say(
+    writer.step(
         "states",
         f"Put each section in controllable form. The input drives {lines[0][0]}, and each "
         "section's "
@@ -209,7 +211,7 @@ def _cascade(board: Board, name: Term, sections: list[Ratio]) -> None:
     )
 
 
-def reduction_step(board: Board, note: Any, seen: bool) -> None:
+def reduction_step(writer: Writer, note: Any, seen: bool) -> None:
     """Add the steps that drop the states which are not reached, or not seen."""
     field, (A, B, _, _), n = note.field, note.model, len(note.model[0])
     if not n:
@@ -218,7 +220,7 @@ def reduction_step(board: Board, note: Any, seen: bool) -> None:
     matrix, rank = np.hstack(krylov(field, A, B, n)), len(note.basis)
     model = transposed(note.model) if seen else note.model
     a, b, c = (named(x, field.matrix(m)) for x, m in zip("ABC", model, strict=False))
-    test = board.define(
+    test = writer.define(
         r"\mathcal{O}" if seen else r"\mathcal{C}", field.matrix(matrix.T if seen else matrix)
     )
     verb = "seen at the output" if seen else "reached from the input"
@@ -227,24 +229,24 @@ def reduction_step(board: Board, note: Any, seen: bool) -> None:
         if rank == n
         else f"so only {rank} of the {n} directions of the state can be {verb}"
     )
-    board.say(
+    writer.step(
         "observability" if seen else "controllability",
         f"The {'observability' if seen else 'controllability'} matrix has rank {rank}, {outcome}.",
         [test[0], krylov_term(a, c if seen else b, n, seen), test[1]],
-        [applied("rank", test[0]), board.value(rank)],
+        [applied("rank", test[0]), writer.value(rank)],
     )
     if rank in (0, n):
         return
     kept = transposed(note.kept) if seen else note.kept
     ar, br, cr = (
-        board.define(f"{x}_r", field.matrix(m)) for x, m in zip("ABC", kept, strict=False)
+        writer.define(f"{x}_r", field.matrix(m)) for x, m in zip("ABC", kept, strict=False)
     )
-    V = board.define("W" if seen else "V", field.matrix(note.basis if seen else note.basis.T))
+    V = writer.define("W" if seen else "V", field.matrix(note.basis if seen else note.basis.T))
     if seen:
         rules = [[V[0] * a, ar[0] * V[0]], [br[0], V[0] * b], [c, cr[0] * V[0]]]
     else:
         rules = [[a * V[0], V[0] * ar[0]], [b, V[0] * br[0]], [cr[0], c * V[0]]]
-    board.say(
+    writer.step(
         "observable part" if seen else "controllable part",
         f"Take a basis of its {'rows' if seen else 'columns'}, and keep the coordinates in that "
         "basis as the state. Solve these for the smaller matrices, which then take the old ones' "
@@ -257,49 +259,49 @@ def reduction_step(board: Board, note: Any, seen: bool) -> None:
     )
 
 
-def _minimal(board: Board, model: Any, tol: Any, result: StateSpace, working: Working) -> None:
+def _minimal(writer: Writer, model: Any, tol: Any, result: StateSpace, working: Working) -> None:
     notes = working.all("reduction")
     if tol is not None:
-        board.say(
+        writer.step(
             "tolerance",
             "Drop what is within the tolerance: each pole with a zero that close, or each state "
             "coupled that weakly.",
         )
     elif isinstance(model, StateSpace):
         for note, seen in zip(notes, (False, True), strict=True):
-            reduction_step(board, note, seen)
+            reduction_step(writer, note, seen)
     else:
-        cancel_step(board, ratios(as_transfer(model))[1], transfer_function(model))
+        cancel_step(writer, ratios(as_transfer(model))[1], transfer_function(model))
         if notes:
             stacked = from_arrays(notes[-1].field, transposed(notes[-1].model), result.dt)
-            board.show(
+            writer.model_step(
                 "realization",
                 "Give each input the controllable form of its own column, side by side. Every "
                 "state can then be reached.",
                 stacked,
             )
-            reduction_step(board, notes[-1], seen=True)
+            reduction_step(writer, notes[-1], seen=True)
         else:
-            board.say(
+            writer.step(
                 "realization",
                 "With no common factor left, the controllable form has no state to spare.",
             )
 
 
-def _start(title: str, model: Any, decimal: bool) -> tuple[Board, Term]:
-    board, G = Board(title, model.dt, decimal), as_transfer(model)
-    line = board.function("G", board.transfer(G))
+def _start(title: str, model: Any, decimal: bool) -> tuple[Writer, Term]:
+    writer, G = Writer(title, model.dt, decimal), as_transfer(model)
+    line = writer.function("G", writer.transfer(G))
     if isinstance(model, Equation):
-        equation_steps(board, model)
+        equation_steps(writer, model)
     elif isinstance(model, StateSpace):
-        board.show("start", "Start from the model.", model)
-        board.say("transfer function", "Its transfer function is", line)
+        writer.model_step("start", "Start from the model.", model)
+        writer.step("transfer function", "Its transfer function is", line)
     else:
-        board.say("start", "Start from the transfer function.", line)
-    return board, line[0]
+        writer.step("start", "Start from the transfer function.", line)
+    return writer, line[0]
 
 
-def realize(given: Any, result: StateSpace, working: Working) -> Board:
+def realize(given: Any, result: StateSpace, working: Working) -> Writer:
     model, form = as_model(given.model), given.form
     require_legible(result.order)
     title = {
@@ -309,44 +311,44 @@ def realize(given: Any, result: StateSpace, working: Working) -> Board:
     }
     if given.tol is not None and form != "minimal":
         model = transfer_function(result, cancel=False)
-    board, name = _start(title.get(form, f"{form.title()} form"), model, result.decimal)
+    writer, name = _start(title.get(form, f"{form.title()} form"), model, result.decimal)
     G = as_transfer(model) if given.tol is None else transfer_function(result)
     if form in LAYOUTS:
-        _companion(board, name, working.last("companion"), form, given.layout or LAYOUTS[form][0])
+        _companion(writer, name, working.last("companion"), form, given.layout or LAYOUTS[form][0])
     elif form == "cascade":
-        _cascade(board, name, working.last("sections").sections)
+        _cascade(writer, name, working.last("sections").sections)
     elif form == "minimal":
-        _minimal(board, model, given.tol, result, working)
+        _minimal(writer, model, given.tol, result, working)
     elif working.all("basis"):
         original = working.last("basis").original
         if original is not model:
-            board.show(
+            writer.model_step(
                 "realization", "With several inputs, start from a minimal realization.", original
             )
         if result.order:
-            jordan_steps(board, original, result, working)
+            jordan_steps(writer, original, result, working)
     else:
-        _modal(board, name, given, G, working)
+        _modal(writer, name, given, G, working)
     if result.order <= 6 and not working.all("basis") and form != "minimal":
-        board.say("equations", "Written out, the equations are", *state_equations(board, result))
-    board.show("result", "So the matrices are", result)
-    same_gain(board, result, G)
-    return board
+        writer.step("equations", "Written out, the equations are", *state_equations(writer, result))
+    writer.model_step("result", "So the matrices are", result)
+    same_gain(writer, result, G)
+    return writer
 
 
-def minimal(given: Any, result: Any, working: Working) -> Board:
+def minimal(given: Any, result: Any, working: Working) -> Writer:
     model = as_model(given.model)
-    board, _ = _start("Removing what is hidden", model, result.decimal)
+    writer, _ = _start("Removing what is hidden", model, result.decimal)
     if isinstance(result, StateSpace):
-        _minimal(board, model, given.tol, result, working)
-        board.show("result", "What is left is", result)
-        same_gain(board, result, transfer_function(model if given.tol is None else result))
+        _minimal(writer, model, given.tol, result, working)
+        writer.model_step("result", "What is left is", result)
+        same_gain(writer, result, transfer_function(model if given.tol is None else result))
     elif given.tol is None:
-        reduction_steps(board, as_transfer(model), result)
+        reduction_steps(writer, as_transfer(model), result)
     else:
-        board.say(
+        writer.step(
             "result",
             "Drop each zero together with a pole that lies within the tolerance of it.",
-            board.function("G_r", board.transfer(result)),
+            writer.function("G_r", writer.transfer(result)),
         )
-    return board
+    return writer

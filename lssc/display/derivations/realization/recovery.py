@@ -11,9 +11,9 @@ from lssc.algebra.field import Array, Field, as_array
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.rational_functions import Ratio
 from lssc.algebra.working import Working
-from lssc.display.derivations.closing_checks import free_point, ratio_at, same_gain
+from lssc.display.derivations.closing_checks import check_point, ratio_at, same_gain
 from lssc.display.derivations.terms import PRODUCT, Term, applied, named, product, total
-from lssc.display.derivations.writer import Board, require_legible
+from lssc.display.derivations.writer import Writer, require_legible
 from lssc.errors import LsscError
 from lssc.models.equations import Equation
 from lssc.models.graph import FlowGraph, exact_edges, from_edges, node_label
@@ -26,14 +26,14 @@ from lssc.theory.realization.recovery import as_model, as_transfer
 _MOST_LISTED = 12
 
 
-def determinant_step(board: Board, field: Field, A: Array, determinant: Polynomial) -> Term:
+def determinant_step(writer: Writer, field: Field, A: Array, determinant: Polynomial) -> Term:
     """Add the step that finds det(sI − A), and return sI − A."""
     n = len(A)
     require_legible(n)
-    matrix = ImmutableMatrix(board.variable * eye(n) - field.matrix(A))
-    shifted, chain = board.shifted(named("A", field.matrix(A)), n), []
+    matrix = ImmutableMatrix(writer.variable * eye(n) - field.matrix(A))
+    shifted, chain = writer.shifted(named("A", field.matrix(A)), n), []
     if n == 2:
-        a, b, c, d = map(board.value, matrix)
+        a, b, c, d = map(writer.value, matrix)
         chain = [
             total(
                 [
@@ -47,53 +47,56 @@ def determinant_step(board: Board, field: Field, A: Array, determinant: Polynomi
         chain = [
             total(
                 product(
-                    [board.value((-1) ** j * matrix[0, j]), applied("det", board.value(minors[j]))]
+                    [
+                        writer.value((-1) ** j * matrix[0, j]),
+                        applied("det", writer.value(minors[j])),
+                    ]
                 )
                 for j in range(n)
             )
         ]
     how = " Expand it along the first row." * (n > 2)
-    board.say(
+    writer.step(
         "characteristic polynomial",
         f"Form {shifted} and take its determinant, the characteristic polynomial.{how}",
-        [shifted, board.value(matrix)],
-        [applied("det", shifted), *chain, board.polynomial(determinant)],
+        [shifted, writer.value(matrix)],
+        [applied("det", shifted), *chain, writer.polynomial(determinant)],
     )
     return shifted
 
 
 def resolvent_steps(
-    board: Board, field: Field, A: Array, determinant: Polynomial
+    writer: Writer, field: Field, A: Array, determinant: Polynomial
 ) -> tuple[Term, Term]:
     """Add the steps to the determinant and the adjugate. Return sI − A and the adjugate."""
-    shifted = determinant_step(board, field, A, determinant)
+    shifted = determinant_step(writer, field, A, determinant)
     terms = adjugate_terms(field, A, field.identity(len(A)), determinant)
-    adjugate = board.polynomials(entries(field, terms, A.shape))
+    adjugate = writer.polynomials(entries(field, terms, A.shape))
     if len(A) == 2:
         how = "swap the two entries on the diagonal, and change the sign of the other two"
     else:
         how = "replace each entry by its cofactor, and transpose"
     if len(A) > 1:
-        board.say("adjugate", f"For the adjugate, {how}.", [applied("adj", shifted), adjugate])
+        writer.step("adjugate", f"For the adjugate, {how}.", [applied("adj", shifted), adjugate])
     return shifted, adjugate
 
 
-def cancel_step(board: Board, before: Array, after: TransferFunction) -> None:
+def cancel_step(writer: Writer, before: Array, after: TransferFunction) -> None:
     """Add the step that cancels common factors, if there are any."""
     lines = []
     for (i, j), ratio in np.ndenumerate(before):
         if ratio and ratio.num.gcd(ratio.den).degree > 0:
             label = "G" if before.shape == (1, 1) else f"G_{{{i + 1}{j + 1}}}"
-            factored = board.factored(ratio.num) / board.factored(ratio.den)
+            factored = writer.factored(ratio.num) / writer.factored(ratio.den)
             lines.append(
                 [
-                    board.function(label, board.ratio(ratio))[0],
+                    writer.function(label, writer.ratio(ratio))[0],
                     factored,
-                    board.transfer(after[i, j]),
+                    writer.transfer(after[i, j]),
                 ]
             )
     if lines:
-        board.say(
+        writer.step(
             "cancellation",
             "Cancel the factors that the numerator and the denominator share. Each is a mode that "
             "this input does not reach, or this output does not see.",
@@ -101,57 +104,57 @@ def cancel_step(board: Board, before: Array, after: TransferFunction) -> None:
         )
 
 
-def from_state_space(board: Board, note: Any, G: TransferFunction, pattern: str = "{}") -> None:
+def from_state_space(writer: Writer, note: Any, G: TransferFunction, pattern: str = "{}") -> None:
     """Add the steps from the matrices to G, given the library's note of the numerators."""
     field, (A, B, C, D), determinant = note.field, note.model, note.determinant
     whole = as_array((Ratio(top, determinant) for top in note.tops.flat), D.shape)
-    name = board.function("G", board.ratios(whole))[0]
+    name = writer.function("G", writer.ratios(whole))[0]
     b, c, d = (
         named(pattern.format(x), field.matrix(m)) for x, m in zip("BCD", (B, C, D), strict=True)
     )
     if not len(A):
-        board.say(
+        writer.step(
             "static gain",
             "There is no state, so the model is only a gain.",
-            [name, d, board.transfer(G)],
+            [name, d, writer.transfer(G)],
         )
         return
-    shifted, adjugate = resolvent_steps(board, field, A, determinant)
-    reached = board.polynomials(entries(field, adjugate_terms(field, A, B, determinant), B.shape))
+    shifted, adjugate = resolvent_steps(writer, field, A, determinant)
+    reached = writer.polynomials(entries(field, adjugate_terms(field, A, B, determinant), B.shape))
     through = as_array(
         (top - determinant * x for top, x in zip(note.tops.flat, D.flat, strict=True)), D.shape
     )
     middle = c * applied("adj", shifted) * b
-    board.say(
+    writer.step(
         "numerator",
         f"Multiply by {b} on the right, and then by {c} on the left.",
         [
             middle,
-            board.array(field, C) * adjugate * board.array(field, B),
-            board.array(field, C) * reached,
-            board.polynomials(through),
+            writer.array(field, C) * adjugate * writer.array(field, B),
+            writer.array(field, C) * reached,
+            writer.polynomials(through),
         ],
     )
-    scaled = board.polynomials(through) / board.polynomial(determinant)
+    scaled = writer.polynomials(through) / writer.polynomial(determinant)
     if D.shape != (1, 1):
-        scaled = board.value(1) / board.polynomial(determinant) * board.polynomials(through)
+        scaled = writer.value(1) / writer.polynomial(determinant) * writer.polynomials(through)
     direct = (
-        board.value(0)
+        writer.value(0)
         if not any(D.flat)
-        else board.value(field.matrix(D)[0, 0])
+        else writer.value(field.matrix(D)[0, 0])
         if D.shape == (1, 1)
-        else board.array(field, D)
+        else writer.array(field, D)
     )
-    board.say(
+    writer.step(
         "transfer function",
         f"Divide by the determinant, and add {d}.",
-        [name, middle / applied("det", shifted) + d, scaled + direct, board.ratios(whole)],
+        [name, middle / applied("det", shifted) + d, scaled + direct, writer.ratios(whole)],
     )
     if any(
         mine.den.degree != theirs.den.degree
         for mine, theirs in zip(whole.flat, ratios(G)[1].flat, strict=True)
     ):
-        cancel_step(board, whole, G)
+        cancel_step(writer, whole, G)
 
 
 def _route(route: Any, closed: bool) -> Term:
@@ -169,58 +172,58 @@ def _apart(loops: list[tuple[Any, Term]], size: int) -> list[Term]:
     ]
 
 
-def _determinant(board: Board, loops: list[tuple[Any, Term]]) -> Term:
-    terms, size = [board.value(1)], 1
+def _determinant(writer: Writer, loops: list[tuple[Any, Term]]) -> Term:
+    terms, size = [writer.value(1)], 1
     while found := _apart(loops, size):
         terms.append(-total(found) if size % 2 else total(found))
         size += 1
     return total(terms)
 
 
-def masons_steps(board: Board, rule: Any) -> Term:
+def masons_steps(writer: Writer, rule: Any) -> Term:
     """Add the steps of Mason's rule, and return the name of its result."""
     names: dict[str, list[Term]] = {"P": [], "L": []}
     for letter, routes, kind in (("P", rule.paths, "forward path"), ("L", rule.loops, "loop")):
         lines = []
         for i, route in enumerate(routes, 1):
-            gains = [board.value(edge.gain) for edge in route.edges]
+            gains = [writer.value(edge.gain) for edge in route.edges]
             lines.append(
-                [named(f"{letter}_{{{i}}}", route.gain), product(gains), board.value(route.gain)]
+                [named(f"{letter}_{{{i}}}", route.gain), product(gains), writer.value(route.gain)]
             )
             names[letter].append(lines[-1][0])
         walks = "; ".join(f"{_route(route, letter == 'L')}" for route in routes)
         count = f"is one {kind}" if len(routes) == 1 else f"are {len(routes) or 'no'} {kind}s"
-        board.say(
+        writer.step(
             f"{kind}s",
             f"There {count}" + f": {walks}. Multiply the gains along the way" * bool(routes) + ".",
             *lines,
         )
     loops = list(zip(rule.loops, names["L"], strict=True))
     listed = len(loops) <= _MOST_LISTED
-    delta = board.define(r"\Delta", rule.determinant)
-    board.say(
+    delta = writer.define(r"\Delta", rule.determinant)
+    writer.step(
         "determinant",
         "The determinant is 1, less each loop, plus each two loops that share no node, and so on.",
-        [delta[0], *([_determinant(board, loops)] if listed else []), delta[1]],
+        [delta[0], *([_determinant(writer, loops)] if listed else []), delta[1]],
     )
     cofactors = []
     for i, (path, value) in enumerate(zip(rule.paths, rule.cofactors, strict=True), 1):
         untouched = [pair for pair in loops if not set(pair[0].nodes) & set(path.nodes)]
-        line = board.define(rf"\Delta_{{{i}}}", value)
-        cofactors.append([line[0], *([_determinant(board, untouched)] if listed else []), line[1]])
+        line = writer.define(rf"\Delta_{{{i}}}", value)
+        cofactors.append([line[0], *([_determinant(writer, untouched)] if listed else []), line[1]])
     if cofactors:
-        board.say(
+        writer.step(
             "cofactors",
             "For each path, do the same with only the loops that it does not touch.",
             *cofactors,
         )
     top = total(P * line[0] for P, line in zip(names["P"], cofactors, strict=True))
     numbers = total(
-        product([board.value(path.gain), line[-1]])
+        product([writer.value(path.gain), line[-1]])
         for path, line in zip(rule.paths, cofactors, strict=True)
     )
-    G = board.define("G", rule.gain)
-    board.say(
+    G = writer.define("G", rule.gain)
+    writer.step(
         "gain",
         "Weight each path by its cofactor, add, and divide by the determinant.",
         [G[0], top / delta[0], numbers / delta[1], G[1]],
@@ -228,87 +231,89 @@ def masons_steps(board: Board, rule: Any) -> Term:
     return G[0]
 
 
-def _check_graph(board: Board, graph: FlowGraph, gain: Any) -> None:
+def _check_graph(writer: Writer, graph: FlowGraph, gain: Any) -> None:
     try:
         system, G = state_model(graph), TransferFunction(gain, dt=graph.dt)
     except LsscError:
-        board.say(
+        writer.step(
             "check",
             "Check: with every loop opened, the determinant and the cofactors are 1, and only "
             "the paths are left.",
         )
         return
     if system.order <= 8:
-        board.show(
+        writer.model_step(
             "state model",
             "To check, solve the nodes' equations by matrices, with the delays or integrators as "
             "states.",
             system,
         )
-        same_gain(board, system, G)
+        same_gain(writer, system, G)
 
 
-def mason(given: Any, result: Any, working: Working) -> Board:
+def mason(given: Any, result: Any, working: Working) -> Writer:
     graph = given.graph
-    board = Board("Mason's rule", graph.dt, graph.decimal)
-    masons_steps(board, result)
+    writer = Writer("Mason's rule", graph.dt, graph.decimal)
+    masons_steps(writer, result)
     sources = graph.sources if given.source is None else [str(given.source)]
     sinks = graph.sinks if given.sink is None else [str(given.sink)]
     chosen = from_edges(graph.nodes, exact_edges(graph), sources, sinks, graph.dt, graph.decimal)
-    _check_graph(board, chosen, result.gain)
-    return board
+    _check_graph(writer, chosen, result.gain)
+    return writer
 
 
-def equation_steps(board: Board, equation: Equation) -> None:
+def equation_steps(writer: Writer, equation: Equation) -> None:
     """Add the step from an equation to its transfer function."""
     G = as_transfer(equation)
     written = Term(equation._tex(), equation._text(), PRODUCT, "name", (None,))
-    change = "a shift of one step" if board.discrete else "each derivative"
-    board.say(
+    change = "a shift of one step" if writer.discrete else "each derivative"
+    writer.step(
         "start",
-        f"Transform {written} from rest, so that {change} becomes a factor {board.s}. The input's "
+        f"Transform {written} from rest, so that {change} becomes a factor {writer.s}. The input's "
         "polynomial goes on top, and the output's below.",
-        board.function("G", board.transfer(G)),
+        writer.function("G", writer.transfer(G)),
     )
 
 
-def transfer_function(given: Any, result: TransferFunction, working: Working) -> Board:
+def transfer_function(given: Any, result: TransferFunction, working: Working) -> Writer:
     model = as_model(given.model)
-    board = Board("Transfer function", model.dt, result.decimal)
+    writer = Writer("Transfer function", model.dt, result.decimal)
     if isinstance(model, StateSpace):
-        formula = named(f"G({board.variable}) = C({board.variable}I - A)^{{-1}}B + D")
-        board.show(
+        formula = named(f"G({writer.variable}) = C({writer.variable}I - A)^{{-1}}B + D")
+        writer.model_step(
             "start", f"Transforming the state equations from rest gives {formula}. Here", model
         )
-        from_state_space(board, working.last("numerators"), result)
-        same_gain(board, model, result)
-        return board
+        from_state_space(writer, working.last("numerators"), result)
+        same_gain(writer, model, result)
+        return writer
     if isinstance(model, FlowGraph):
         for sink in model.sinks:
             for source in model.sources:
-                masons_steps(board, masons_rule.mason(model, source, sink))
-        _check_graph(board, model, result.matrix)
-        return board
+                masons_steps(writer, masons_rule.mason(model, source, sink))
+        _check_graph(writer, model, result.matrix)
+        return writer
     if isinstance(model, Equation):
-        equation_steps(board, model)
+        equation_steps(writer, model)
     else:
-        board.say(
-            "start", "Start from the transfer function.", board.function("G", board.transfer(model))
+        writer.step(
+            "start",
+            "Start from the transfer function.",
+            writer.function("G", writer.transfer(model)),
         )
-    reduction_steps(board, as_transfer(model), result)
-    return board
+    reduction_steps(writer, as_transfer(model), result)
+    return writer
 
 
-def reduction_steps(board: Board, G: TransferFunction, result: TransferFunction) -> None:
+def reduction_steps(writer: Writer, G: TransferFunction, result: TransferFunction) -> None:
     """Add the steps from G to G in lowest terms, with their check."""
     before = ratios(G)[1]
-    cancel_step(board, before, result)
-    line = board.function("G", board.transfer(result))
-    board.say("result", "With the denominator scaled to lead with 1, the result is", line)
-    point = free_point(before)
-    board.say(
+    cancel_step(writer, before, result)
+    line = writer.function("G", writer.transfer(result))
+    writer.step("result", "With the denominator scaled to lead with 1, the result is", line)
+    point = check_point(before)
+    writer.step(
         "check",
-        f"Check at {named(f'{board.variable} = {point}')}, before and after.",
-        ratio_at(board, board.transfer(G), before, point),
-        ratio_at(board, line[1], ratios(result)[1], point),
+        f"Check at {named(f'{writer.variable} = {point}')}, before and after.",
+        ratio_at(writer, writer.transfer(G), before, point),
+        ratio_at(writer, line[1], ratios(result)[1], point),
     )

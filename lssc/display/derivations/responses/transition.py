@@ -13,7 +13,7 @@ from lssc.display.derivations.coordinates import root_steps, vector_steps
 from lssc.display.derivations.realization.recovery import resolvent_steps
 from lssc.display.derivations.terms import Term, applied, at, derivative, named, product, total
 from lssc.display.derivations.transforms.cover_up import Fractions, at_root, kernel, modal_sum
-from lssc.display.derivations.writer import Board
+from lssc.display.derivations.writer import Writer
 from lssc.models.state_space import StateSpace, exact
 from lssc.theory.realization.realizing import as_system_or_matrix
 from lssc.theory.responses import transition
@@ -21,38 +21,38 @@ from lssc.theory.responses import transition
 _PHI = named(r"\Phi(t)")
 
 
-def resolvent_fractions(board: Board, working: Working) -> Fractions:
+def resolvent_fractions(writer: Writer, working: Working) -> Fractions:
     """Add the steps that expand (sI − A)⁻¹, whose entries the library expanded one by one."""
     note = working.last("adjugate")
     n, field = len(note.A), note.field
-    shifted, adjugate = resolvent_steps(board, field, note.A, note.determinant)
+    shifted, adjugate = resolvent_steps(writer, field, note.A, note.determinant)
     noted = iter(working.all("expansion"))
     notes = [
         next(noted) if any(term[i, j] for term in note.terms) else None
         for i in range(n)
         for j in range(n)
     ]
-    fractions = Fractions(board, notes, (n, n), cancel=True)
+    fractions = Fractions(writer, notes, (n, n), cancel=True)
     whose = (
-        f"{board.exponential(None)} has the transform "
-        f"{board.s * shifted**-1 if board.discrete else shifted**-1}"
+        f"{writer.exponential(None)} has the transform "
+        f"{writer.s * shifted**-1 if writer.discrete else shifted**-1}"
     )
-    board.say(
+    writer.step(
         "resolvent",
         f"{whose}. Expand the inverse in partial fractions, all entries at once.",
-        [shifted**-1, board.value(1) / board.polynomial(note.determinant) * adjugate],
+        [shifted**-1, writer.value(1) / writer.polynomial(note.determinant) * adjugate],
     )
     fractions.find(shifted**-1)
     return fractions
 
 
-def _weights(board: Board, note: Any, A: ImmutableMatrix) -> list[Term]:
+def _weights(writer: Writer, note: Any, A: ImmutableMatrix) -> list[Term]:
     """Add the scalar equations that fix the weights, and their solution."""
     field, n = note.determinant.field, A.rows
     roots = roots_of(note.determinant)
-    root_steps(board, field, field.array(A), note.determinant, roots)
+    root_steps(writer, field, field.array(A), note.determinant, roots)
     lines = [
-        board.signal(rf"\alpha_{{{j}}}", note.inverter.invert(weight))
+        writer.signal(rf"\alpha_{{{j}}}", note.inverter.invert(weight))
         for j, weight in enumerate(note.weights)
     ]
     equations = []
@@ -63,11 +63,11 @@ def _weights(board: Board, note: Any, A: ImmutableMatrix) -> list[Term]:
                 for j in range(n)
             ]
             terms = (
-                product([board.worked(w), line[0]]) for w, line in zip(weights, lines, strict=True)
+                product([writer.worked(w), line[0]]) for w, line in zip(weights, lines, strict=True)
             )
-            equations.append([total(terms), board.value(kernel(board, root.value, order + 1))])
+            equations.append([total(terms), writer.value(kernel(writer, root.value, order + 1))])
     sentence = (
-        f"A matrix satisfies its own characteristic equation, so {board.exponential(None)} is a "
+        f"A matrix satisfies its own characteristic equation, so {writer.exponential(None)} is a "
         f"polynomial in {named('A')} of degree {n - 1}. Each eigenvalue obeys the same polynomial."
     )
     sentence += " For a repeated one, differentiate with respect to it as well." * any(
@@ -76,8 +76,8 @@ def _weights(board: Board, note: Any, A: ImmutableMatrix) -> list[Term]:
     sentence += " A complex equation counts twice, by its real and imaginary parts." * any(
         r.paired for r in roots
     )
-    board.say("weight equations", sentence, *equations)
-    board.say("weights", "Solve these linear equations for the weights.", *lines)
+    writer.step("weight equations", sentence, *equations)
+    writer.step("weights", "Solve these linear equations for the weights.", *lines)
     return [line[0] for line in lines]
 
 
@@ -85,9 +85,9 @@ def _polynomial(A: Term, weights: list[Term], size: int) -> Term:
     return total(w * (A**j if j else named("I", eye(size))) for j, w in enumerate(weights))
 
 
-def _projections(board: Board, working: Working) -> Term:
+def _projections(writer: Writer, working: Working) -> Term:
     note = working.last("chains")
-    vectors, number = vector_steps(board, note), 0
+    vectors, number = vector_steps(writer, note), 0
     names: dict[tuple[Root, int], Term] = {}
     rows, lines = [], []
     for root, chains in note.chains.items():
@@ -95,14 +95,14 @@ def _projections(board: Board, working: Working) -> Term:
         for chain in chains:
             left.append(
                 [
-                    board.define(f"w_{{{number + i + 1}}}", at_root(board, root, row[None]))
+                    writer.define(f"w_{{{number + i + 1}}}", at_root(writer, root, row[None]))
                     for i, row in enumerate(chain.left)
                 ]
             )
             number += len(chain.left)
             rows += left[-1]
         for j, matrix in enumerate(working.last("projections").residues[root]):
-            line = board.define(f"R_{{{len(names) + 1}}}", at_root(board, root, matrix))
+            line = writer.define(f"R_{{{len(names) + 1}}}", at_root(writer, root, matrix))
             pairs = (
                 v * w[0]
                 for vs, ws in zip(vectors[root], left, strict=True)
@@ -110,58 +110,58 @@ def _projections(board: Board, working: Working) -> Term:
             )
             names[root, j + 1] = line[0]
             lines.append([line[0], total(pairs), line[1]])
-    board.say(
+    writer.step(
         "left eigenvectors",
         "Set all the vectors side by side and invert. The rows of the inverse pick out each "
         "mode's share of a state.",
         *rows,
     )
-    board.say(
+    writer.step(
         "projections",
         "Each column times its row is the matrix that goes with that mode. In a chain, the "
         "higher powers of time pair a column with a later row.",
         *lines,
     )
-    return modal_sum(board, names)
+    return modal_sum(writer, names)
 
 
 def closed_form_steps(
-    board: Board, system: StateSpace, method: str, Phi: ImmutableMatrix, working: Working
+    writer: Writer, system: StateSpace, method: str, Phi: ImmutableMatrix, working: Working
 ) -> None:
     """Add the steps to the transition matrix in t or k."""
-    A, name = exact(system)[0], board.exponential(Phi)
+    A, name = exact(system)[0], writer.exponential(Phi)
     if method == "transform":
-        chain = [resolvent_fractions(board, working).modes()]
+        chain = [resolvent_fractions(writer, working).modes()]
     elif method == "eigenvectors":
-        chain = [_projections(board, working)]
+        chain = [_projections(writer, working)]
     else:
-        weights, powers = _weights(board, working.last("weights"), A), working.last("powers")
+        weights, powers = _weights(writer, working.last("weights"), A), working.last("powers")
         numbers = total(
-            w * board.array(powers.field, P) for w, P in zip(weights, powers.powers, strict=True)
+            w * writer.array(powers.field, P) for w, P in zip(weights, powers.powers, strict=True)
         )
         chain = [_polynomial(named("A", A), weights, A.rows), numbers]
-    board.say("transition matrix", "Add up.", [name, *chain, board.value(Phi)])
+    writer.step("transition matrix", "Add up.", [name, *chain, writer.value(Phi)])
 
 
-def _check_start(board: Board, A: Term, Phi: ImmutableMatrix) -> None:
-    shown, zero = board.value(Phi), board.value(0)
+def _check_start(writer: Writer, A: Term, Phi: ImmutableMatrix) -> None:
+    shown, zero = writer.value(Phi), writer.value(0)
     start = [
-        named("A^0" if board.discrete else r"\Phi(0)", at(shown, board.time, zero)),
-        board.worked(Phi.subs(board.time, 0)),
+        named("A^0" if writer.discrete else r"\Phi(0)", at(shown, writer.time, zero)),
+        writer.worked(Phi.subs(writer.time, 0)),
         named("I", eye(Phi.rows)),
     ]
-    if board.discrete:
-        after = [named("A^1", at(shown, k, board.value(1))), board.worked(Phi.subs(k, 1)), A]
-        board.say(
+    if writer.discrete:
+        after = [named("A^1", at(shown, k, writer.value(1))), writer.worked(Phi.subs(k, 1)), A]
+        writer.step(
             "check", f"Check the formula at {named('k = 0')} and {named('k = 1')}.", start, after
         )
     else:
         slope = [
             named(r"\Phi'(0)", at(derivative(shown, t), t, zero)),
-            board.worked(Phi.diff(t).subs(t, 0)),
+            writer.worked(Phi.diff(t).subs(t, 0)),
             A,
         ]
-        board.say(
+        writer.step(
             "check",
             f"Check the value and the slope of the result, {_PHI}, at {named('t = 0')}.",
             start,
@@ -169,99 +169,99 @@ def _check_start(board: Board, A: Term, Phi: ImmutableMatrix) -> None:
         )
 
 
-def _series(board: Board, A: Term, note: Any) -> ImmutableMatrix:
+def _series(writer: Writer, A: Term, note: Any) -> ImmutableMatrix:
     size, count = len(note.terms[0]), len(note.terms)
     matrices = [note.field.matrix(term) for term in note.terms]
-    board.say(
+    writer.step(
         "coefficients",
         "The series is that of the ordinary exponential. Get each coefficient from the one before.",
         *(
-            [product([board.value(S.One / math.factorial(j)), A**j]), board.value(matrices[j])]
+            [product([writer.value(S.One / math.factorial(j)), A**j]), writer.value(matrices[j])]
             for j in range(2, count)
         ),
     )
     Phi = sum((matrix * t**j for j, matrix in enumerate(matrices[1:], 1)), matrices[0])
     terms = (
-        product([board.value(m) if j else named("I", eye(size)), board.value(t**j)])
+        product([writer.value(m) if j else named("I", eye(size)), writer.value(t**j)])
         for j, m in enumerate(matrices)
     )
-    board.say(
+    writer.step(
         "transition matrix",
-        f"Add the first {count} terms. This is close to {board.exponential(None)} only for small "
+        f"Add the first {count} terms. This is close to {writer.exponential(None)} only for small "
         f"{named('t')}.",
-        [named(_PHI.tex, Phi), total(terms), board.value(Phi)],
+        [named(_PHI.tex, Phi), total(terms), writer.value(Phi)],
     )
     return Phi
 
 
-def transition_matrix(given: Any, result: ImmutableMatrix, working: Working) -> Board:
+def transition_matrix(given: Any, result: ImmutableMatrix, working: Working) -> Writer:
     system, reader = as_system_or_matrix(given.system), Reader()
     point = None if given.at is None else reader.number(given.at, "at")
-    board = Board(
+    writer = Writer(
         "Transition matrix", system.dt, system.decimal or (reader.decimal and system.dt is None)
     )
-    A = board.matrices(system)[0]
-    board.say("start", "Start from", A)
+    A = writer.matrices(system)[0]
+    writer.step("start", "Start from", A)
     if not system.order:
-        return board
+        return writer
     if working.all("power") and "method" in given.stated:
         # The library multiplies a power out, but a named method goes by way of the formula in k.
         with recording() as working:
             transition.transition_matrix(system, method=given.method)
     if powers := working.all("power"):
         note = powers[0]
-        base, count = board.array(note.field, note.base), abs(note.exponent)
-        board.say(
+        base, count = writer.array(note.field, note.base), abs(note.exponent)
+        writer.step(
             "power",
             "Running backwards takes powers of the inverse."
             if note.exponent < 0
             else "Multiply, squaring where that saves work.",
-            [A[0] ** note.exponent, base**count, board.value(result)],
+            [A[0] ** note.exponent, base**count, writer.value(result)],
         )
-        board.say(
+        writer.step(
             "check",
             "Check with the determinants, which multiply.",
-            [applied("det", board.value(result)), applied("det", A[1]) ** note.exponent],
+            [applied("det", writer.value(result)), applied("det", A[1]) ** note.exponent],
         )
-        return board
+        return writer
     if given.method == "series":
-        Phi = _series(board, A[0], working.last("series"))
+        Phi = _series(writer, A[0], working.last("series"))
     else:
         Phi = working.last("transition").matrix
-        closed_form_steps(board, system, given.method, Phi, working)
+        closed_form_steps(writer, system, given.method, Phi, working)
     if point is not None:
-        board.say(
+        writer.step(
             "value",
-            f"Put in the time {board.value(point)}.",
+            f"Put in the time {writer.value(point)}.",
             [
                 at(
                     named(
-                        board.exponential(None).tex if given.method != "series" else _PHI.tex, Phi
+                        writer.exponential(None).tex if given.method != "series" else _PHI.tex, Phi
                     ),
-                    board.time,
-                    board.value(point),
+                    writer.time,
+                    writer.value(point),
                 ),
-                board.value(result),
+                writer.value(result),
             ],
         )
     if given.method != "series" or len(working.last("series").terms) > 1:
-        _check_start(board, A[0], Phi)
-    return board
+        _check_start(writer, A[0], Phi)
+    return writer
 
 
-def cayley_hamilton(given: Any, result: Any, working: Working) -> Board:
+def cayley_hamilton(given: Any, result: Any, working: Working) -> Writer:
     system = as_system_or_matrix(given.system)
-    board = Board("Cayley–Hamilton weights", system.dt, system.decimal)
-    A = board.matrices(system)[0]
-    board.say("start", "Start from", A)
+    writer = Writer("Cayley–Hamilton weights", system.dt, system.decimal)
+    A = writer.matrices(system)[0]
+    writer.step("start", "Start from", A)
     if system.order:
-        weights = _weights(board, working.last("weights"), exact(system)[0])
-        board.say(
+        weights = _weights(writer, working.last("weights"), exact(system)[0])
+        writer.step(
             "check",
             "Check against the matrix that the transform gives.",
             [
                 _polynomial(A[0], weights, system.order),
-                board.value(transition.transition_matrix(system)),
+                writer.value(transition.transition_matrix(system)),
             ],
         )
-    return board
+    return writer

@@ -15,28 +15,28 @@ from lssc.algebra.rational_functions import Ratio
 from lssc.algebra.roots import Root
 from lssc.display.derivations.steps import Line
 from lssc.display.derivations.terms import Term, applied, at, derivative, named, product, total
-from lssc.display.derivations.writer import Board, require_legible
+from lssc.display.derivations.writer import Writer, require_legible
 from lssc.theory.realization.modal_blocks import ordered, parts_of
 from lssc.theory.transforms.partial_fractions import real_fractions
 
 POLAR, SIZE, THETA = r"\rho e^{j\theta}", r"\rho^k", r"\theta"
 
 
-def at_root(board: Board, root: Root, array: Array, sign: int = 1) -> Term:
+def at_root(writer: Writer, root: Root, array: Array, sign: int = 1) -> Term:
     """Return an array of a root's local field as numbers; a lone entry as a scalar."""
     re, im = parts_of(root, array)
     matrix = ImmutableMatrix(re + sign * I * im)
-    return board.value(matrix[0, 0] if array.shape == (1, 1) else matrix)
+    return writer.value(matrix[0, 0] if array.shape == (1, 1) else matrix)
 
 
-def signed_fraction(board: Board, top: Expr, bottom: Term) -> Term:
+def signed_fraction(writer: Writer, top: Expr, bottom: Term) -> Term:
     """Return top/bottom, with a minus sign in front and no fraction within the fraction."""
     negative = not top.is_Add and top.could_extract_minus_sign()
     top = -top if negative else top
     above, below = top.together().as_numer_denom()
-    if board.decimal and below.is_number:
+    if writer.decimal and below.is_number:
         above, below = top, S.One
-    result = board.value(above) / product([board.value(below), bottom])
+    result = writer.value(above) / product([writer.value(below), bottom])
     return -result if negative else result
 
 
@@ -45,14 +45,14 @@ class Fractions:
 
     def __init__(
         self,
-        board: Board,
+        writer: Writer,
         notes: Sequence[Any],
         shape: tuple[int, ...],
         cancel: bool,
         poles: Any = None,
     ) -> None:
         """Take one note for each entry, or None where it is zero. The named poles come first."""
-        self.board, self.shape, self.scalar = board, shape, shape == (1, 1)
+        self.writer, self.shape, self.scalar = writer, shape, shape == (1, 1)
         denominator = next(note for note in notes if note is not None).denominator
         zero, self.den = denominator.polynomial.like([]), denominator.polynomial
         self.expansions = [note.expansion if note else denominator.expand(zero) for note in notes]
@@ -71,7 +71,7 @@ class Fractions:
         places = [(root, j) for root, size in self.orders.items() for j in range(size, 0, -1)]
         letter = "r" if self.scalar else "R"
         self.names = {
-            place: named(f"{letter}_{{{i}}}", at_root(board, place[0], self.residue(*place)))
+            place: named(f"{letter}_{{{i}}}", at_root(writer, place[0], self.residue(*place)))
             for i, place in enumerate(places, 1)
         }
 
@@ -80,15 +80,15 @@ class Fractions:
         return as_array((e.poles[place].residues[power - 1] for e in self.expansions), self.shape)
 
     def _over(self, tops: list[Polynomial], bottom: Term) -> Term:
-        top = self.board.polynomials(as_array(tops, self.shape))
-        return top / bottom if self.scalar else product([self.board.value(1) / bottom, top])
+        top = self.writer.polynomials(as_array(tops, self.shape))
+        return top / bottom if self.scalar else product([self.writer.value(1) / bottom, top])
 
     @property
     def whole(self) -> Term:
-        return self._over(self.tops, self.board.polynomial(self.den))
+        return self._over(self.tops, self.writer.polynomial(self.den))
 
     def _linear(self, root: Root, sign: int = 1) -> Term:
-        return self.board.value(self.board.variable - root.numbers(root.theta)[sign < 0])
+        return self.writer.value(self.writer.variable - root.numbers(root.theta)[sign < 0])
 
     def _factors(self, without: Root | None = None) -> Term:
         others = ((root, size) for root, size in self.orders.items() if root is not without)
@@ -97,35 +97,38 @@ class Fractions:
             if without and without.paired
             else []
         )
-        return product([self.board.factors(others, self.den.values()[0]), *partner])
+        return product([self.writer.factors(others, self.den.values()[0]), *partner])
 
     def _pattern(self) -> list[Term]:
         terms = []
         for (root, power), name in self.names.items():
             terms.append(name / self._linear(root) ** power)
             if root.paired:
-                partner = at_root(self.board, root, self.residue(root, power), -1)
+                partner = at_root(self.writer, root, self.residue(root, power), -1)
                 terms.append(named(name.tex + "^*", partner) / self._linear(root, -1) ** power)
         return terms
 
     def _direct(self) -> Term:
         parts = [expansion.direct for expansion in self.expansions]
         return (
-            self.board.polynomials(as_array(parts, self.shape))
+            self.writer.polynomials(as_array(parts, self.shape))
             if any(parts)
-            else self.board.value(0)
+            else self.writer.value(0)
         )
 
     def _cover_up(self, root: Root, rests: list[Polynomial]) -> None:
-        board, size = self.board, self.orders[root]
-        pole, covered = board.value(root.value), self._over(rests, self._factors(root))
+        writer, size = self.writer, self.orders[root]
+        pole, covered = writer.value(root.value), self._over(rests, self._factors(root))
         lines = []
         for order in range(size):
-            name, scale = self.names[root, size - order], board.value(S.One / math.factorial(order))
+            name, scale = (
+                self.names[root, size - order],
+                writer.value(S.One / math.factorial(order)),
+            )
             chain = [
                 name,
                 product(
-                    [scale, at(derivative(covered, board.variable, order), board.variable, pole)]
+                    [scale, at(derivative(covered, writer.variable, order), writer.variable, pole)]
                 ),
             ]
             if order == 0:
@@ -135,15 +138,15 @@ class Fractions:
                 for _ in range(order):
                     top = slope.num.derivative() * slope.den - slope.num * slope.den.derivative()
                     slope = Ratio(top, slope.den**2).cancelled()
-                chain.append(product([scale, at(board.ratio(slope), board.variable, pole)]))
+                chain.append(product([scale, at(writer.ratio(slope), writer.variable, pole)]))
             lines.append([*chain, name.operands[0]])
         factor = self._linear(root) ** size
         sentence = (
-            f"Cover up the factor {factor} and put {named(str(board.variable))} equal to {pole}."
+            f"Cover up the factor {factor} and put {named(str(writer.variable))} equal to {pole}."
         )
         if size > 1:
             sentence += " For each lower power, differentiate once more before putting it in."
-        board.say(
+        writer.step(
             f"residue at {pole.text}",
             sentence + " The conjugate pole gets the conjugate." * root.paired,
             *lines,
@@ -154,27 +157,27 @@ class Fractions:
         for _ in range(self.orders[root]):
             slope = slope.derivative()
         below = root.evaluate(slope) / math.factorial(self.orders[root])
-        bottom = self.board.value(root.number(below))
-        top = at_root(self.board, root, as_array(map(root.evaluate, rests), self.shape))
-        return [top / bottom if self.scalar else product([self.board.value(1) / bottom, top])]
+        bottom = self.writer.value(root.number(below))
+        top = at_root(self.writer, root, as_array(map(root.evaluate, rests), self.shape))
+        return [top / bottom if self.scalar else product([self.writer.value(1) / bottom, top])]
 
     def find(self, name: Term) -> None:
         """Add the steps that lead from the function to its residues."""
-        board, rests = self.board, [top % self.den for top in self.tops]
+        writer, rests = self.writer, [top % self.den for top in self.tops]
         if any(e.direct for e in self.expansions) and self.orders:
-            board.say(
+            writer.step(
                 "division",
                 "The numerator's degree is not below the denominator's, so divide first.",
-                [name, self._direct() + self._over(rests, board.polynomial(self.den))],
+                [name, self._direct() + self._over(rests, writer.polynomial(self.den))],
             )
         if not self.orders:
-            board.say(
+            writer.step(
                 "fractions",
                 "There is no pole, so there are no fractions to find.",
                 [name, self._direct()],
             )
             return
-        board.say(
+        writer.step(
             "factors",
             "Factor the denominator, and write one fraction for each power of each pole.",
             [
@@ -189,9 +192,9 @@ class Fractions:
     def _real_terms(self, pole: Pole, scale: Expr = S.One) -> list[Term]:
         size = len(pole.residues)
         return [
-            signed_fraction(self.board, top * scale, self.board.factor(pole.root) ** power)
+            signed_fraction(self.writer, top * scale, self.writer.factor(pole.root) ** power)
             for (top, _), power in zip(
-                real_fractions(pole, self.board.variable), range(size, 0, -1), strict=True
+                real_fractions(pole, self.writer.variable), range(size, 0, -1), strict=True
             )
             if top != 0
         ]
@@ -206,23 +209,23 @@ class Fractions:
         )
         result = total([self._direct(), *terms])
         if self.orders:
-            self.board.say("fractions", sentence + ".", [name, result])
+            self.writer.step("fractions", sentence + ".", [name, result])
         return result
 
     def _inverter(self) -> Inverter:
-        return Inverter(self.den.like([1]), discrete=self.board.discrete)
+        return Inverter(self.den.like([1]), discrete=self.writer.discrete)
 
     def _polar(self) -> list[list[Term]]:
-        board, lines = self.board, []
-        for root in (root for root in self.orders if root.paired and board.discrete):
+        writer, lines = self.writer, []
+        for root in (root for root in self.orders if root.paired and writer.discrete):
             radius, angle = root.polar()
-            lines += [board.define(r"\rho", radius), board.define(r"\theta", angle)]
+            lines += [writer.define(r"\rho", radius), writer.define(r"\theta", angle)]
         return lines
 
     def invert(self) -> Expr:
         """Add the step that inverts a scalar function term by term, and return the signal."""
-        board, inverter, (expansion,) = self.board, self._inverter(), self.expansions
-        scale = board.variable if board.discrete else S.One
+        writer, inverter, (expansion,) = self.writer, self._inverter(), self.expansions
+        scale = writer.variable if writer.discrete else S.One
         pairs = [
             (total(self._real_terms(pole, scale)), Add(*inverter.terms(pole)))
             for pole in expansion.poles
@@ -231,25 +234,25 @@ class Fractions:
         if expansion.direct:
             pairs.insert(0, (self._direct(), inverter.invert(Expansion(expansion.direct, ()))))
         if polar := self._polar():
-            board.say(
+            writer.step(
                 "polar form",
                 f"Write each complex pole as {named(POLAR)}: its powers have the size "
                 f"{named(SIZE)} and turn by {named(THETA)} at each step.",
                 *polar,
             )
-        lead = f"Multiply by {board.s} again, and read" if board.discrete else "Read"
-        board.say(
+        lead = f"Multiply by {writer.s} again, and read" if writer.discrete else "Read"
+        writer.step(
             "table",
             f"{lead} each term from the table.",
-            *(Line((F, board.value(f)), "↔") for F, f in pairs),
+            *(Line((F, writer.value(f)), "↔") for F, f in pairs),
         )
         return Add(*(f for _, f in pairs))
 
     def residues_with_power(self) -> None:
         """Add, for each pole of F/z, the residue of (F/z)·zᵏ there."""
-        board, inverter, z = self.board, self._inverter(), self.board.variable
-        power = board.value(z**board.time)
-        board.say(
+        writer, inverter, z = self.writer, self._inverter(), self.writer.variable
+        power = writer.value(z**writer.time)
+        writer.step(
             "factors",
             "Factor the denominator to find the poles.",
             [
@@ -259,9 +262,9 @@ class Fractions:
         )
         for pole in (pole for pole in self.expansions[0].poles if pole.root in self.orders):
             root, size = pole.root, self.orders[pole.root]
-            signal, point = board.value(Add(*inverter.terms(pole))), board.value(root.value)
+            signal, point = writer.value(Add(*inverter.terms(pole))), writer.value(root.value)
             covered = self._over(self.tops, self._factors(root)) * power
-            scale = board.value(S.One / math.factorial(size - 1))
+            scale = writer.value(S.One / math.factorial(size - 1))
             residue = product([scale, at(derivative(covered, z, size - 1), z, point)])
             sentence = f"At {point}, cover up the factor {self._linear(root) ** size}"
             sentence += (
@@ -272,21 +275,21 @@ class Fractions:
                 " and put the pole in."
                 + " With its conjugate it gives twice the real part." * root.paired
             )
-            board.say(
+            writer.step(
                 f"residue at {point.text}",
                 sentence,
-                [board.value(2) * applied("Re", residue) if root.paired else residue, signal],
+                [writer.value(2) * applied("Re", residue) if root.paired else residue, signal],
             )
 
     def modes(self) -> Term:
         """Add the step that inverts each pole's fraction, and return the sum of the matrices."""
-        return modal_sum(self.board, self.names)
+        return modal_sum(self.writer, self.names)
 
 
-def kernel(board: Board, pole: Expr, power: int) -> Expr:
+def kernel(writer: Writer, pole: Expr, power: int) -> Expr:
     """Return the signal of 1/(s − p)^power, or of z/(z − p)^power."""
-    time, j = board.time, power - 1
-    if not board.discrete:
+    time, j = writer.time, power - 1
+    if not writer.discrete:
         return time**j * exp(pole * time) / math.factorial(j)
     if pole == 0:
         return KroneckerDelta(time, j)
@@ -297,17 +300,17 @@ def kernel(board: Board, pole: Expr, power: int) -> Expr:
     )
 
 
-def modal_sum(board: Board, names: dict[tuple[Root, int], Term]) -> Term:
+def modal_sum(writer: Writer, names: dict[tuple[Root, int], Term]) -> Term:
     """Add the table entries for the poles, and return each matrix times its signal."""
     lines, terms = [], []
     for (root, power), name in names.items():
-        signal = board.value(kernel(board, root.value, power))
-        top = board.s if board.discrete else board.value(1)
-        lines.append(Line((top / board.value(board.variable - root.value) ** power, signal), "↔"))
+        signal = writer.value(kernel(writer, root.value, power))
+        top = writer.s if writer.discrete else writer.value(1)
+        lines.append(Line((top / writer.value(writer.variable - root.value) ** power, signal), "↔"))
         term = product([name, signal])
-        terms.append(board.value(2) * applied("Re", term) if root.paired else term)
+        terms.append(writer.value(2) * applied("Re", term) if root.paired else term)
     sentence = "Read each pole's signal from the table."
     if any(root.paired for root, _ in names):
         sentence += " A term and its conjugate add up to twice its real part."
-    board.say("table", sentence, *lines)
+    writer.step("table", sentence, *lines)
     return total(terms)

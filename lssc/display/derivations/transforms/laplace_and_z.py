@@ -13,12 +13,12 @@ from lssc.display.derivations.closing_checks import just_after
 from lssc.display.derivations.steps import Line
 from lssc.display.derivations.terms import Term, advanced, at, named, product, total
 from lssc.display.derivations.transforms.inversion import lag
-from lssc.display.derivations.writer import Board
+from lssc.display.derivations.writer import Writer
 from lssc.errors import LsscError
 from lssc.models.time_base import read_dt
 from lssc.theory.responses.inputs import read_signal
 from lssc.theory.transforms import laplace_and_z, limit_theorems
-from lssc.theory.transforms.piecewise import ALWAYS, split_gates
+from lssc.theory.transforms.piecewise import ALWAYS, split_pieces
 from lssc.theory.transforms.table import Shape, delayed_transforms, table_entry
 from lssc.theory.transforms.z_properties import is_general
 
@@ -37,201 +37,204 @@ def _free_letter(f: Expr) -> str:
     )
 
 
-def _switched_on(board: Board, delay: Expr, part: Expr) -> list[Term]:
+def _switched_on(writer: Writer, delay: Expr, part: Expr) -> list[Term]:
     """Return the line that writes a part in the time since its delay."""
-    later = board.value(board.time + delay)
+    later = writer.value(writer.time + delay)
     return [
-        advanced(board.value(part), board.time, later),
-        board.value(part.subs(board.time, later.operands[0]).expand()),
+        advanced(writer.value(part), writer.time, later),
+        writer.value(part.subs(writer.time, later.operands[0]).expand()),
     ]
 
 
-def _by_table(board: Board, f: Expr, result: Expr, working: Working) -> None:
+def _by_table(writer: Writer, f: Expr, result: Expr, working: Working) -> None:
     shapes = dict.fromkeys(shape for note in working.all("shapes") for shape in note.shapes)
-    groups = delayed_transforms(f, board.time)
+    groups = delayed_transforms(f, writer.time)
     if any(delay != 0 for delay in groups):
-        board.say(
+        writer.step(
             "delays",
             "Write each part that is switched on late in the time since it began. Its delay "
-            f"then becomes a factor {named('z^{-d}' if board.discrete else 'e^{-ds}')}.",
+            f"then becomes a factor {named('z^{-d}' if writer.discrete else 'e^{-ds}')}.",
             *(
-                _switched_on(board, gate.at, part)
-                for gate, part in split_gates(f, board.time).items()
-                if gate.order is None and gate.at != 0 and gate != ALWAYS
+                _switched_on(writer, switch.at, part)
+                for switch, part in split_pieces(f, writer.time).items()
+                if switch.order is None and switch.at != 0 and switch != ALWAYS
             ),
         )
     if shapes:
-        rule = "-z\\,d/dz" if board.discrete else "-d/ds"
-        weighted = f" Each factor {board.value(board.time)} applies {named(rule)}." * any(
+        rule = "-z\\,d/dz" if writer.discrete else "-d/ds"
+        weighted = f" Each factor {writer.value(writer.time)} applies {named(rule)}." * any(
             x.power for x in shapes
         )
         lines = (
             Line(
                 (
-                    board.value(_signal_of(x, board.discrete)),
-                    board.value(table_entry(x, board.discrete)),
+                    writer.value(_signal_of(x, writer.discrete)),
+                    writer.value(table_entry(x, writer.discrete)),
                 ),
                 "→",
             )
             for x in shapes
         )
-        board.say("table", f"These entries of the table are needed.{weighted}", *lines)
-    parts = [product([lag(board, delay), board.value(part)]) for delay, part in groups.items()]
-    F = board.function("F", result)
-    board.say(
+        writer.step("table", f"These entries of the table are needed.{weighted}", *lines)
+    parts = [product([lag(writer, delay), writer.value(part)]) for delay, part in groups.items()]
+    F = writer.function("F", result)
+    writer.step(
         "result",
         "The transform is linear: weight the entries, add them, and tidy.",
         [F[0], total(parts), F[1]],
     )
 
 
-def laplace_transform(given: Any, result: Expr, working: Working) -> Board:
+def laplace_transform(given: Any, result: Expr, working: Working) -> Writer:
     reader = Reader()
     f = read_signal(reader, given.f, None)
-    board = Board("Laplace transform", None, reader.decimal)
-    board.say("start", "Start from the signal.", board.signal("f", f))
-    _by_table(board, f, result, working)
+    writer = Writer("Laplace transform", None, reader.decimal)
+    writer.step("start", "Start from the signal.", writer.signal("f", f))
+    _by_table(writer, f, result, working)
     try:
         limit = limit_theorems.initial_value(result)
     except LsscError:
-        board.say(
+        writer.step(
             "check",
             "Check by inverting.",
             Line(
-                (board.value(result), board.value(laplace_and_z.inverse_laplace_transform(result))),
+                (
+                    writer.value(result),
+                    writer.value(laplace_and_z.inverse_laplace_transform(result)),
+                ),
                 "↔",
             ),
         )
-        return board
+        return writer
     smooth = just_after(f, t, S.Zero)
-    board.say(
+    writer.step(
         "check",
-        f"Check: for large {board.s}, {named('sF(s)')} tends to {board.value(limit)}, which must "
+        f"Check: for large {writer.s}, {named('sF(s)')} tends to {writer.value(limit)}, which must "
         "be the first value.",
         [
-            named("f(0^+)", at(board.value(smooth), t, board.value(0))),
-            board.worked(smooth.subs(t, 0)),
-            board.value(limit),
+            named("f(0^+)", at(writer.value(smooth), t, writer.value(0))),
+            writer.worked(smooth.subs(t, 0)),
+            writer.value(limit),
         ],
     )
-    return board
+    return writer
 
 
-def z_transform(given: Any, result: Expr, working: Working) -> Board:
+def z_transform(given: Any, result: Expr, working: Working) -> Writer:
     reader = Reader()
     if isinstance(nested(given.f), list):
         samples = reader.vector(given.f, "f")
-        board = Board("z-transform", S.One, reader.decimal)
-        terms = (product([board.value(x), lag(board, S(i))]) for i, x in enumerate(samples))
-        board.say(
+        writer = Writer("z-transform", S.One, reader.decimal)
+        terms = (product([writer.value(x), lag(writer, S(i))]) for i, x in enumerate(samples))
+        writer.step(
             "result",
             f"Weight the sample {named('f[k]')} by {named('z^{-k}')}, and add.",
             [named("F(z)", result), total(terms)],
         )
-        board.say(
+        writer.step(
             "check",
             f"Check: at {named('z = 1')} this is the sum of the samples.",
-            [at(board.value(result), z, board.value(1)), board.worked(sum(samples))],
+            [at(writer.value(result), z, writer.value(1)), writer.worked(sum(samples))],
         )
-        return board
+        return writer
     f = read_signal(reader, given.f, read_dt(given.T, "T"))
-    board = Board("z-transform", S.One, reader.decimal)
+    writer = Writer("z-transform", S.One, reader.decimal)
     letter = _free_letter(f) if is_general(f) else "f"
-    board.say("start", "Start from the sequence.", board.signal(letter, f))
+    writer.step("start", "Start from the sequence.", writer.signal(letter, f))
     if is_general(f):
-        board.say(
+        writer.step(
             "result",
             f"Use the properties. A delay of one step is a factor {named('z^{-1}')}, an advance is "
-            f"a factor {board.s} less the samples that it pushes out, a factor {named('a^k')} "
-            f"turns {board.s} into {named('z/a')}, and a convolution becomes a product.",
-            board.function(letter.upper(), result),
+            f"a factor {writer.s} less the samples that it pushes out, a factor {named('a^k')} "
+            f"turns {writer.s} into {named('z/a')}, and a convolution becomes a product.",
+            writer.function(letter.upper(), result),
         )
-        return board
-    _by_table(board, f, result, working)
+        return writer
+    _by_table(writer, f, result, working)
     # The zeros before a long delay would agree with almost any result.
     delay = min((int(d) for d in delayed_transforms(f, k) if d.is_Integer), default=0)
     first = delay * (delay > 2)
     try:
         divided = laplace_and_z.inverse_z_transform(result, terms=first + 4)[first:]
     except LsscError:
-        board.say(
+        writer.step(
             "check",
             "Check by inverting.",
             Line(
-                (board.value(result), board.value(laplace_and_z.inverse_z_transform(result))), "↔"
+                (writer.value(result), writer.value(laplace_and_z.inverse_z_transform(result))), "↔"
             ),
         )
-        return board
+        return writer
     sampled = f.replace(
         lambda x: x.func.__name__ == "Heaviside", lambda x: x.func(x.args[0], int(x.args[1] != 0))
     )
-    board.say(
+    writer.step(
         "check",
         f"Check: long division gives {f'{first} zeros and then ' * bool(first)}"
-        f"{board.value(ImmutableMatrix([divided]))}, which must be the first samples.",
+        f"{writer.value(ImmutableMatrix([divided]))}, which must be the first samples.",
         *(
-            [named(f"f[{i}]", at(board.value(sampled), k, board.value(i))), board.worked(x)]
+            [named(f"f[{i}]", at(writer.value(sampled), k, writer.value(i))), writer.worked(x)]
             for i, x in enumerate(divided, first)
         ),
     )
-    return board
+    return writer
 
 
-def _theorem(title: str, given: Any) -> tuple[Board, Expr, Expr]:
+def _theorem(title: str, given: Any) -> tuple[Writer, Expr, Expr]:
     reader = Reader()
     F, variable = laplace_and_z.read_transform(reader, given.F, None)
-    board = Board(title, None if variable == s else S.One, reader.decimal)
-    board.say("start", "Start from the transform.", board.function("F", F))
+    writer = Writer(title, None if variable == s else S.One, reader.decimal)
+    writer.step("start", "Start from the transform.", writer.function("F", F))
     invert = (
         laplace_and_z.inverse_z_transform
-        if board.discrete
+        if writer.discrete
         else laplace_and_z.inverse_laplace_transform
     )
-    return board, F, invert(F)
+    return writer, F, invert(F)
 
 
-def initial_value(given: Any, result: Expr, working: Working) -> Board:
-    board, _, f = _theorem("Initial value", given)
-    label, limit = ("f[0]", "F(z)") if board.discrete else ("f(0^+)", "sF(s)")
-    board.say(
+def initial_value(given: Any, result: Expr, working: Working) -> Writer:
+    writer, _, f = _theorem("Initial value", given)
+    label, limit = ("f[0]", "F(z)") if writer.discrete else ("f(0^+)", "sF(s)")
+    writer.step(
         "result",
-        f"The first value is what {named(limit)} tends to as {board.s} grows. Only the leading "
+        f"The first value is what {named(limit)} tends to as {writer.s} grows. Only the leading "
         "coefficients above and below the bar are left, and a delayed part vanishes.",
-        board.define(label, result),
+        writer.define(label, result),
     )
-    first = f if board.discrete else just_after(f, t, S.Zero)
-    board.say(
+    first = f if writer.discrete else just_after(f, t, S.Zero)
+    writer.step(
         "check",
         "Check with the signal itself.",
         [
-            at(board.value(first), board.time, board.value(0)),
-            board.worked(first.subs(board.time, 0)),
-            board.value(result),
+            at(writer.value(first), writer.time, writer.value(0)),
+            writer.worked(first.subs(writer.time, 0)),
+            writer.value(result),
         ],
     )
-    return board
+    return writer
 
 
-def final_value(given: Any, result: Expr, working: Working) -> Board:
-    board, F, f = _theorem("Final value", given)
-    point = S(int(board.discrete))
-    region = "inside the unit circle" if board.discrete else "left of the imaginary axis"
-    factor = board.value(board.variable - point)
-    board.say(
+def final_value(given: Any, result: Expr, working: Working) -> Writer:
+    writer, F, f = _theorem("Final value", given)
+    point = S(int(writer.discrete))
+    region = "inside the unit circle" if writer.discrete else "left of the imaginary axis"
+    factor = writer.value(writer.variable - point)
+    writer.step(
         "condition",
-        f"The theorem applies, because every pole of {factor * named(f'F({board.variable})')} "
+        f"The theorem applies, because every pole of {factor * named(f'F({writer.variable})')} "
         f"lies {region}.",
     )
-    label = r"f[\infty]" if board.discrete else r"f(\infty)"
-    lasting = at(factor * board.value(F), board.variable, board.value(point))
-    board.say(
+    label = r"f[\infty]" if writer.discrete else r"f(\infty)"
+    lasting = at(factor * writer.value(F), writer.variable, writer.value(point))
+    writer.step(
         "result",
-        f"Multiply by {factor}, cancel, and put in {board.value(point)}.",
-        [named(label, result), lasting, board.value(result)],
+        f"Multiply by {factor}, cancel, and put in {writer.value(point)}.",
+        [named(label, result), lasting, writer.value(result)],
     )
-    board.say(
+    writer.step(
         "check",
-        f"Check with the signal itself: all but {board.value(result)} dies away.",
-        board.signal("f", f),
+        f"Check with the signal itself: all but {writer.value(result)} dies away.",
+        writer.signal("f", f),
     )
-    return board
+    return writer
