@@ -29,12 +29,12 @@ def characteristic(field: Field, A: Array) -> Polynomial:
     return Polynomial(field, result)
 
 
-def adjugate_terms(field: Field, A: Array, B: Array, determinant: Polynomial) -> list[Array]:
+def _adjugate_terms(field: Field, A: Array, B: Array, determinant: Polynomial) -> list[Array]:
     """Return the matrix coefficients of adj(sI − A)·B, highest power first."""
     terms = [B]
     for c in determinant.coefficients[1:-1]:
         terms.append(field.product(A, terms[-1]) + scaled(B, c))
-    note("adjugate", field=field, A=A, B=B, determinant=determinant, terms=terms[: len(A)])
+    note("adjugate", field=field, A=A, determinant=determinant, terms=terms[: len(A)])
     return terms[: len(A)]
 
 
@@ -44,11 +44,17 @@ def entries(field: Field, terms: list[Array], shape: tuple[int, ...]) -> Array:
     return as_array(polynomials, shape)
 
 
+def adjugate_of(field: Field, A: Array, determinant: Polynomial, B: Array | None = None) -> Array:
+    """Return adj(sI − A), or its product with B, as a matrix of polynomials."""
+    B = field.identity(len(A)) if B is None else B
+    return entries(field, _adjugate_terms(field, A, B, determinant), B.shape)
+
+
 def numerators(
     field: Field, A: Array, B: Array, C: Array, D: Array, determinant: Polynomial
 ) -> Array:
     """Return C·adj(sI − A)·B + D·det(sI − A), as a matrix of polynomials."""
-    terms = [field.product(C, term) for term in adjugate_terms(field, A, B, determinant)]
+    terms = [field.product(C, term) for term in _adjugate_terms(field, A, B, determinant)]
     result = entries(field, terms, D.shape)
     for index in np.ndindex(D.shape):
         if D[index]:

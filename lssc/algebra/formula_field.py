@@ -95,6 +95,11 @@ def _by_powers(polynomial: PolyElement, indices: set[int]) -> list[PolyElement]:
     return [polynomial.new(group) for group in groups.values()]
 
 
+def _conjugate(polynomial: PolyElement, i: int) -> PolyElement:
+    """Change the sign of a generator that occurs only to the first power."""
+    return polynomial.new({p: -c if p[i] else c for p, c in polynomial.items()})
+
+
 def _present(polynomial: PolyElement) -> set[int]:
     return {i for i, degree in enumerate(polynomial.degrees()) if degree > 0}
 
@@ -197,10 +202,10 @@ class Formulas(Field):
         top, bottom = self._reduced(top, bottom)
         for i in self._squares:
             if bottom.degree(i) > 0:
-                mirror = bottom.new({p: -c if p[i] else c for p, c in bottom.items()})
-                if self.vanishes(mirror):
+                conjugate = _conjugate(bottom, i)
+                if self.vanishes(conjugate):
                     continue
-                up, down = self._reduced(self.times(top, mirror), self.times(bottom, mirror))
+                up, down = self._reduced(self.times(top, conjugate), self.times(bottom, conjugate))
                 constant = self.meanings[i].is_number and not isinstance(self.meanings[i], sin)
                 if constant or len(up) + len(down) <= len(top) + len(bottom):
                     top, bottom = up, down
@@ -294,8 +299,7 @@ class Formulas(Field):
         joined = norm = self._joined(piece)
         for i in self._squares:
             if norm.degree(i) > 0 and norm.degree(0) <= 16:
-                mirror = norm.new({p: -c if p[i] else c for p, c in norm.items()})
-                norm, _ = self._reduced(self.times(norm, mirror), self.ring.one)
+                norm, _ = self._reduced(self.times(norm, _conjugate(norm, i)), self.ring.one)
         if norm is joined:
             return [piece]
         shares = (piece.gcd(self._parted(f)) for f, _ in self._factors(norm) if f.degree(0) > 0)

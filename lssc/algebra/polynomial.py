@@ -107,6 +107,10 @@ class Polynomial:
             value = point * value + c
         return value
 
+    def at_ratio(self, top: Polynomial, bottom: Polynomial, n: int) -> Polynomial:
+        """Return bottomⁿ·p(top/bottom), for an n that is at least the degree."""
+        return sum((top**i * bottom ** (n - i) * self[i] for i in range(n + 1)), top.like([]))
+
     def monic(self) -> Polynomial:
         return self * (self.field.one / self.leading) if self else self
 

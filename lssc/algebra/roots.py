@@ -16,6 +16,7 @@ from sympy import (
     Add,
     Expr,
     I,
+    Rational,
     S,
     acos,
     atan2,
@@ -123,6 +124,10 @@ class _Adjoined(Root):
         return Remainder(polynomial, self.factor)
 
 
+def _multiple_of_pi(angle: Interval) -> Rational | None:
+    return (angle / enclose(pi)).rational(16)
+
+
 def _product(a: Expr, b: Expr) -> Expr:
     return tidy(a * b) if not (a.is_Rational or b.is_Rational) else a * b
 
@@ -164,7 +169,7 @@ class _Quadratic(_Adjoined):
         if not cosine.is_number or not self.offset.is_number:
             # Written this way, the pair is right for whichever sign the discriminant has.
             return radius, acos(cosine), radius * sin(acos(cosine))
-        turns = (enclose(self.value).angle() / enclose(pi)).rational(16)
+        turns = _multiple_of_pi(enclose(self.value).angle())
         return radius, atan2(self.offset, centre) if turns is None else turns * pi, self.offset
 
     def polar(self) -> tuple[Expr, Expr]:
@@ -275,7 +280,7 @@ class _Algebraic(_Adjoined):
 
     def polar(self) -> tuple[Expr, Expr]:
         assert self.interval is not None
-        turns = (self.interval.angle() / enclose(pi)).rational(16)
+        turns = _multiple_of_pi(self.interval.angle())
         angle = root_value(*self._name, "angle", [1, 0]) if turns is None else turns * pi
         return root_value(*self._name, "modulus", [1, 0]), angle
 
@@ -311,7 +316,7 @@ class _Enclosed(Root):
 
     def polar(self) -> tuple[Expr, Expr]:
         angle = self.theta.angle()
-        turns = (angle / enclose(pi)).rational(16)
+        turns = _multiple_of_pi(angle)
         radius = self.local.expression(self.theta.modulus())
         return radius, self.local.expression(angle) if turns is None else turns * pi
 
@@ -358,10 +363,10 @@ def _roots_of_factor(factor: Polynomial) -> list[Root]:
 def factors_of(*polynomials: Polynomial) -> list[tuple[Polynomial, int]]:
     """Factor a product into coprime pieces, each with its multiplicity."""
     pending = [piece for p in polynomials if p.degree > 0 for piece in factors_over(p.field, p)]
-    return _counted(pending, polynomials)
+    return _with_multiplicities(pending, polynomials)
 
 
-def _counted(
+def _with_multiplicities(
     pending: list[Polynomial], polynomials: Sequence[Polynomial]
 ) -> list[tuple[Polynomial, int]]:
     """Refine pieces until they are coprime and all roots of one have the same multiplicity."""

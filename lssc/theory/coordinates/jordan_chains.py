@@ -7,7 +7,7 @@ import numpy as np
 from sympy import ImmutableMatrix
 
 from lssc.algebra import limits
-from lssc.algebra.characteristic import adjugate_terms, characteristic, entries
+from lssc.algebra.characteristic import adjugate_of, characteristic
 from lssc.algebra.field import Array, Field, Intervals, as_array
 from lssc.algebra.field_extension import Extension, ReducibleError
 from lssc.algebra.linear import echelon, inverse, null_space, scaled
@@ -74,9 +74,7 @@ def chains_of(field: Field, A: Array) -> dict[Root, list[Chain]]:
     """Return the chains of each eigenvalue, the longest first."""
     limits.require_within(len(A), limits.CLOSED_FORM_ORDER, "states where eigenvectors are needed")
     determinant = characteristic(field, A)
-    adjugate = entries(
-        field, adjugate_terms(field, A, field.identity(len(A)), determinant), A.shape
-    )
+    adjugate = adjugate_of(field, A, determinant)
     factors = [determinant]
     while True:
         found: dict[int, list[Chain]] = {}

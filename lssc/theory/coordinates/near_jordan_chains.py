@@ -13,7 +13,7 @@ from lssc.algebra.roots import Root, roots_of
 from lssc.algebra.scaling import scaled_by, scales_if_huge
 from lssc.algebra.working import note
 from lssc.errors import LsscValueError
-from lssc.models.state_space import StateSpace, exact, numeric, over_field
+from lssc.models.state_space import StateSpace, entries, exact, numeric, over_field
 from lssc.theory.borderline import (
     NOISE,
     SPLIT,
@@ -156,7 +156,7 @@ def near_chains(system: StateSpace, tol: float) -> dict[Root, list[Chain]] | Non
     clustered = Clustered.of(system, tol)
     if all(len(group) == 1 for group in clustered.groups):
         return None
-    require_no_symbols(x for matrix in exact(system) for x in matrix.flat())
+    require_no_symbols(entries(system))
     real, field = not np.iscomplexobj(clustered.A), Intervals(decimal=True)
     field.real, basis = real, _basis(clustered, real)
     chains = [chain for group in basis.values() for chain in group]

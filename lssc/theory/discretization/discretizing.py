@@ -8,7 +8,7 @@ import numpy as np
 from sympy import Expr, Float, ImmutableMatrix, Rational, S, cos, exp
 
 from lssc.algebra import limits, linear
-from lssc.algebra.characteristic import adjugate_terms, characteristic, entries
+from lssc.algebra.characteristic import adjugate_of, characteristic
 from lssc.algebra.closed_form import Inverter
 from lssc.algebra.exact_input import Reader, one_of
 from lssc.algebra.field import as_array
@@ -84,10 +84,7 @@ def _by_substitution(
     def mapped(ratio: Ratio) -> Ratio:
         n = max(ratio.num.degree, ratio.den.degree)
         limits.require_within(n, limits.ORDER, "poles")
-        num, den = (
-            sum((top**i * bottom ** (n - i) * p[i] for i in range(n + 1)), top.like([]))
-            for p in (ratio.num, ratio.den)
-        )
+        num, den = (p.at_ratio(top, bottom, n) for p in (ratio.num, ratio.den))
         if weight and den.degree < n:
             raise _no_inverse(method, period)
         return Ratio(num, den).monic()
@@ -100,8 +97,7 @@ def by_hold(system: StateSpace, period: Expr, dt: Expr, ramp: bool, decimal: boo
     limits.require_within(system.order, limits.CLOSED_FORM_ORDER, "states in a closed form")
     field, (A, B) = over_field(system, decimal=decimal, only="AB")
     n, determinant = len(A), characteristic(field, A)
-    both = np.hstack([field.identity(n), B])
-    tops = entries(field, adjugate_terms(field, A, both, determinant), both.shape)
+    tops = adjugate_of(field, A, determinant, np.hstack([field.identity(n), B]))
     inverter = Inverter(determinant, determinant.like([1]).shifted(1 + ramp), discrete=False)
 
     def motion(columns: slice, integrations: int) -> ImmutableMatrix:

@@ -7,7 +7,7 @@ import numpy as np
 from sympy import Add, Expr, Float, ImmutableMatrix
 
 from lssc.algebra import limits, linear
-from lssc.algebra.characteristic import adjugate_terms, characteristic, entries
+from lssc.algebra.characteristic import adjugate_of, characteristic, entries
 from lssc.algebra.closed_form import Inverter
 from lssc.algebra.decimals import as_complex, as_result, as_result_matrix
 from lssc.algebra.exact_input import Reader, one_of, whole_number
@@ -45,9 +45,7 @@ def value_at(function: Expr, time: Expr, point: Expr, decimal: bool) -> Expr:
 
 def _by_transform(field: Field, A: Array, discrete: bool) -> list[Expr]:
     determinant = characteristic(field, A)
-    adjugate = entries(
-        field, adjugate_terms(field, A, field.identity(len(A)), determinant), A.shape
-    )
+    adjugate = adjugate_of(field, A, determinant)
     inverter = Inverter(determinant, discrete=discrete)
     return [inverter(entry.shifted(discrete)) for entry in adjugate.flat]
 

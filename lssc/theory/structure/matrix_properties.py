@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sympy import Expr, ImmutableMatrix, Integer
 
-from lssc.algebra.characteristic import adjugate_terms, characteristic, entries
+from lssc.algebra.characteristic import adjugate_of, characteristic
 from lssc.algebra.decimals import as_result, as_result_matrix
 from lssc.algebra.exact_input import rows_of
 from lssc.algebra.field import Array
@@ -45,8 +45,7 @@ def characteristic_polynomial(system: Any) -> Expr:
 def _adjugate(system: StateSpace) -> tuple[Array, Polynomial]:
     field, (A,) = over_field(system, only="A")
     determinant = characteristic(field, A)
-    terms = adjugate_terms(field, A, field.identity(len(A)), determinant)
-    return entries(field, terms, A.shape), determinant
+    return adjugate_of(field, A, determinant), determinant
 
 
 def _matrix(system: StateSpace, parts: list[Polynomial] | list[Ratio]) -> ImmutableMatrix:

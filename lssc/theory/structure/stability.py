@@ -58,8 +58,7 @@ class Placement:
 
 def _to_half_plane(polynomial: Polynomial) -> Polynomial:
     """Put z = (1 + w)/(1 − w), which maps the unit disc to the left half-plane."""
-    plus, minus, n = polynomial.like([1, 1]), polynomial.like([-1, 1]), polynomial.degree
-    return sum((plus**i * minus ** (n - i) * polynomial[i] for i in range(n + 1)), plus.like([]))
+    return polynomial.at_ratio(polynomial.like([1, 1]), polynomial.like([-1, 1]), polynomial.degree)
 
 
 def _routh_column(factor: Polynomial, discrete: bool) -> list[Expr]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sympy import ImmutableMatrix, eye
 
-from lssc.algebra.characteristic import adjugate_terms, entries
+from lssc.algebra.characteristic import adjugate_of
 from lssc.algebra.field import Array, Field, as_array
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.rational_functions import Ratio
@@ -70,8 +70,7 @@ def resolvent_steps(
 ) -> tuple[Term, Term]:
     """Add the steps to the determinant and the adjugate. Return sI − A and the adjugate."""
     shifted = determinant_step(writer, field, A, determinant)
-    terms = adjugate_terms(field, A, field.identity(len(A)), determinant)
-    adjugate = writer.polynomials(entries(field, terms, A.shape))
+    adjugate = writer.polynomials(adjugate_of(field, A, determinant))
     if len(A) == 2:
         how = "swap the two entries on the diagonal, and change the sign of the other two"
     else:
@@ -120,7 +119,7 @@ def from_state_space(writer: Writer, note: Any, G: TransferFunction, pattern: st
         )
         return
     shifted, adjugate = resolvent_steps(writer, field, A, determinant)
-    reached = writer.polynomials(entries(field, adjugate_terms(field, A, B, determinant), B.shape))
+    reached = writer.polynomials(adjugate_of(field, A, determinant, B))
     through = as_array(
         (top - determinant * x for top, x in zip(note.tops.flat, D.flat, strict=True)), D.shape
     )
