@@ -13,11 +13,11 @@ from lssc.algebra.text.symbols import k, t
 
 
 @cache
-def _binomial(j: int) -> tuple[int, ...]:
+def _falling_factorial(j: int) -> tuple[int, ...]:
     """Return the coefficients of k(k − 1)…(k − j + 1), lowest power first."""
     if j == 0:
         return (1,)
-    lower = _binomial(j - 1)
+    lower = _falling_factorial(j - 1)
     return tuple(a - (j - 1) * b for a, b in zip((0, *lower), (*lower, 0), strict=True))
 
 
@@ -76,7 +76,7 @@ class Inverter:
             self._inverses[id(root)] = root.local.one / root.theta
         result, scale = [root.local.zero] * len(weights), root.local.one
         for j, weight in enumerate(weights):
-            for power, count in enumerate(_binomial(j)):
+            for power, count in enumerate(_falling_factorial(j)):
                 result[power] += weight * scale * count
             scale *= self._inverses[id(root)]
         return result

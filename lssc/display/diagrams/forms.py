@@ -40,14 +40,6 @@ def feedback_spans(A: ImmutableMatrix, states: States) -> dict[int, int] | None:
     return spans
 
 
-def _components(A: ImmutableMatrix) -> list[States]:
-    groups = [{i} for i in range(A.rows)]
-    for ends in A.todok():
-        joined = set().union(*(group for group in groups if group.intersection(ends)))
-        groups = [group for group in groups if not group & joined] + [joined]
-    return sorted(sorted(group) for group in groups)
-
-
 def _is_ladder(A: ImmutableMatrix, states: States) -> bool:
     """Say whether the states form coupled pairs, each driving only its like in the next pair."""
     return len(states) % 2 == 0 and all(
@@ -60,7 +52,7 @@ def _is_ladder(A: ImmutableMatrix, states: States) -> bool:
 def branches(A: ImmutableMatrix) -> list[list[States]] | None:
     """Split A into independent blocks, each one chain or two coupled ones, if that can be done."""
     found = []
-    for block in _components(A):
+    for block in sorted(map(sorted, A.connected_components())):
         orders = (block[::-1], block)
         chains = [[order] for order in orders if feedback_spans(A, order) is not None]
         ladders = [[order[::2], order[1::2]] for order in orders if _is_ladder(A, order)]
