@@ -14,7 +14,7 @@ from lssc.algebra.field import Array, Field, as_array
 from lssc.algebra.field_choice import field_for
 from lssc.algebra.polynomial import Polynomial, from_coefficients
 from lssc.algebra.rational_functions import Ratio, common_denominator, constants, read_ratio
-from lssc.algebra.text.printing import fraction, text_block, to_text
+from lssc.algebra.text.printing import fraction, fraction_matrix, text_block, to_text
 from lssc.algebra.text.symbols import s, t, z
 from lssc.errors import LsscValueError
 from lssc.models import exporting
@@ -197,16 +197,9 @@ class TransferFunction(Model):
         return body + period_note(self.dt, tex=False)
 
     def _tex(self) -> str:
-        return f"G({frequency_variable(self.dt)}) = {right_side(self)}" + period_note(self.dt, True)
-
-
-def right_side(G: TransferFunction) -> str:
-    """Return the LaTeX of the fractions alone."""
-    cells = G._cells(tex=True)
-    if G.shape == (1, 1):
-        return cells[0][0]
-    rows = r" \\[10pt] ".join(" & ".join(row).replace(r"\frac", r"\dfrac") for row in cells)
-    return rf"\begin{{bmatrix}} {rows} \end{{bmatrix}}"
+        cells = self._cells(tex=True)
+        body = cells[0][0] if self.shape == (1, 1) else fraction_matrix(cells)
+        return f"G({frequency_variable(self.dt)}) = {body}" + period_note(self.dt, tex=True)
 
 
 def _floats(values: Coefficients) -> Array:

@@ -36,6 +36,20 @@ _TYPED_DIGITS = 10
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 
+def superscript(integer: str) -> str:
+    return integer.translate(_RAISED)
+
+
+def bmatrix(rows: Iterable[str], gap: str = "") -> str:
+    """Stack rows of LaTeX in square brackets. The gap is extra room between them, as in "[4pt]"."""
+    return r"\begin{bmatrix} " + rf" \\{gap} ".join(rows) + r" \end{bmatrix}"
+
+
+def fraction_matrix(cells: Iterable[Iterable[str]]) -> str:
+    """Set a matrix of fractions in LaTeX, each at full size."""
+    return bmatrix((" & ".join(row).replace(r"\frac", r"\dfrac") for row in cells), "[10pt]")
+
+
 def with_decimals(value: Expr) -> Expr:
     """Write the fractions of an expression as Floats, for printing."""
     if value.is_Rational:
@@ -226,7 +240,7 @@ class _Writer:
         if self.tex:
             return f"{low}^{{{high}}}"
         if exponent.is_Integer:
-            return low + high.translate(_RAISED)
+            return low + superscript(high)
         return f"{low}^{high}" if exponent.is_Symbol else f"{low}^({high})"
 
     def leaf(self, value: Expr) -> str:
@@ -269,8 +283,7 @@ def to_latex(value: Expr | MatrixBase, decimal: bool = False) -> str:
     if 0 in value.shape:
         return r"[\;]"
     rows = [" & ".join(map(writer.write, row)) for row in value.tolist()]
-    gap = r" \\[4pt] " if any(r"\frac" in row for row in rows) else r" \\ "
-    return rf"\begin{{bmatrix}} {gap.join(rows)} \end{{bmatrix}}"
+    return bmatrix(rows, "[4pt]" if any(r"\frac" in row for row in rows) else "")
 
 
 def to_text(value: Expr | MatrixBase, decimal: bool = False) -> str:

@@ -9,6 +9,7 @@ from typing import Any, overload
 from lssc.display.derivations.terms import INLINE, Term
 from lssc.display.formula_images import formula_image
 from lssc.errors import LsscValueError
+from lssc.models.typeset import aligned
 
 _LINES = "display:flex;flex-wrap:wrap;gap:.6em 3em;align-items:center;margin:.4em 0 1em 1em"
 _LINE = "max-width:100%;overflow-x:auto;overflow-y:hidden"
@@ -52,11 +53,7 @@ class Line:
         rows = self.rows()
         if len(rows) == 1:
             return "".join(rows[0]).strip()
-        return (
-            r"\begin{aligned} "
-            + r" \\[4pt] ".join(" & ".join(row) for row in rows)
-            + r" \end{aligned}"
-        )
+        return aligned(" & ".join(row) for row in rows)
 
     def text(self) -> str:
         return f" {self.relation} ".join(term.text for term in self.terms)

@@ -13,7 +13,7 @@ from typing import Any
 
 from sympy import Expr, MatrixBase, S
 
-from lssc.algebra.text.printing import joined, to_latex, to_text
+from lssc.algebra.text.printing import bmatrix, joined, superscript, to_latex, to_text
 
 SUM, PRODUCT, ATOM = range(3)
 INLINE = re.compile("\x01(.*?)\x02(.*?)\x03", re.DOTALL)
@@ -112,7 +112,7 @@ class Term:
             return self
         tex, text = self.wrapped(ATOM)
         tex = f"{{{tex}}}" if "^" in tex and not tex.endswith(")") else tex
-        raised = str(exponent).translate(str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"))
+        raised = superscript(str(exponent))
         return Term(f"{tex}^{{{exponent}}}", text + raised, ATOM, "power", (self, exponent))
 
     @property
@@ -203,9 +203,8 @@ def integral(term: Term, variable: Expr, upper: Term) -> Term:
 
 def beside(terms: list[Term], stacked: bool = False) -> Term:
     """Return the block matrix of these terms, in a row or in a column."""
-    tex = (r" \\ " if stacked else " & ").join(term.tex for term in terms)
+    cells = [term.tex for term in terms]
+    tex = bmatrix(cells if stacked else [" & ".join(cells)])
     text = ("; " if stacked else ", ").join(term.text for term in terms)
     operation = "column" if stacked else "row"
-    return Term(
-        rf"\begin{{bmatrix}} {tex} \end{{bmatrix}}", f"[{text}]", ATOM, operation, tuple(terms)
-    )
+    return Term(tex, f"[{text}]", ATOM, operation, tuple(terms))

@@ -1,6 +1,7 @@
 """Collecting a derivation's steps, and writing the terms that many derivations share."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from sympy import Add, Expr, Float, ImmutableMatrix, MatrixBase, S, eye
@@ -11,6 +12,7 @@ from lssc.algebra.field_choice import tidy
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.rational_functions import Ratio
 from lssc.algebra.roots import Root, factors_of
+from lssc.algebra.text.printing import fraction_matrix
 from lssc.display.derivations.steps import Line, Step
 from lssc.display.derivations.terms import PRODUCT, Term, beside, named, product, shown
 from lssc.errors import TooLargeError
@@ -108,16 +110,10 @@ class Writer:
         rows = [[self.ratio(ratio) for ratio in row] for row in array]
         if array.shape == (1, 1):
             return rows[0][0]
-        tex = r" \\[4pt] ".join(" & ".join(x.tex for x in row) for row in rows)
-        tex = tex.replace(r"\frac", r"\dfrac").replace("[4pt]", "[10pt]")
+        tex = fraction_matrix([x.tex for x in row] for row in rows)
         text = "; ".join(", ".join(x.text for x in row) for row in rows)
-        whole = beside([beside(row) for row in rows], stacked=True)
-        return Term(
-            rf"\begin{{bmatrix}} {tex} \end{{bmatrix}}",
-            f"[{text}]",
-            whole.binding,
-            whole.operation,
-            whole.operands,
+        return replace(
+            beside([beside(row) for row in rows], stacked=True), tex=tex, text=f"[{text}]"
         )
 
     def transfer(self, G: TransferFunction) -> Term:

@@ -11,7 +11,7 @@ from lssc.display.diagrams.labels import Label, node_name, printable, typeset
 from lssc.display.diagrams.node_places import node_places
 from lssc.display.diagrams.picture import Diagram
 from lssc.display.diagrams.rendering import rendered
-from lssc.display.diagrams.sketch import ARROW_LENGTH, Arrowhead, Circle, Line, Sketch, size_of
+from lssc.display.diagrams.sketch import ARROW_LENGTH, Arrowhead, Circle, Line, Sketch
 from lssc.errors import LsscValueError, TooLargeError
 from lssc.models.graph import Edge, FlowGraph, exact_edges
 
@@ -96,7 +96,7 @@ def flow_diagram(graph: FlowGraph, highlight: Any) -> Diagram:
     names = {node: node_name(node) for node in graph.nodes}
     gains = [typeset(to_latex(edge.gain, graph.decimal)) for edge in edges]
     at = _positions(graph, edges, names, gains)
-    ends = [(at[a], at[b], size_of(gain)) for (a, b, _), gain in zip(edges, gains, strict=True)]
+    ends = [(at[a], at[b], gain.size) for (a, b, _), gain in zip(edges, gains, strict=True)]
     curves = arcs(list(at.values()), ends)
     for scale in _SCALES:
         if sketch := _sketch(at, curves, names, gains, marked, scale):

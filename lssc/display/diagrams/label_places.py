@@ -8,7 +8,7 @@ import numpy as np
 
 from lssc.display.diagrams.arcs import Curve, Points, beside, outwards, sampled
 from lssc.display.diagrams.labels import Label
-from lssc.display.diagrams.sketch import Text, size_of
+from lssc.display.diagrams.sketch import Text
 
 _STEP = 2.0
 _CLEAR = 4.5
@@ -39,7 +39,7 @@ class LabelPlacer:
 
     def _is_free(self, centre: complex, size: complex) -> bool:
         for text in self.texts:
-            apart, reach = text.centre - centre, (size + size_of(text.label)) / 2
+            apart, reach = text.centre - centre, (size + text.label.size) / 2
             if abs(apart.real) < reach.real + 9 and abs(apart.imag) < reach.imag + 5:
                 return False
         return (
@@ -49,7 +49,7 @@ class LabelPlacer:
 
     def name(self, node: complex, label: Label, first_angle: float, reach: float) -> bool:
         """Write a name near its node, and say whether there was room within reach."""
-        size = size_of(label)
+        size = label.size
         for gap in np.arange(_OFFSET + 1, reach, 3):
             for angle in (first_angle, *_ANGLES):
                 centre = beside(node, rect(1, radians(angle)), size, float(gap))
@@ -60,13 +60,13 @@ class LabelPlacer:
 
     def gain(self, edge: int, label: Label) -> tuple[complex, complex] | None:
         """Write a gain where no other arc is as near, and return its arrow's place and heading."""
-        arc, size, others = self._arcs[edge], size_of(label), self._ink[self._owners != edge]
+        arc, size, others = self._arcs[edge], label.size, self._ink[self._owners != edge]
         outside = outwards(arc)
         for share in _SHARES:
             i = min(max(round(share * (len(arc) - 1)), 1), len(arc) - 2)
             point, step = complex(arc[i]), complex(arc[i + 1] - arc[i - 1])
             if _distance(others, point, 0) < _ARROW_ROOM or any(
-                _distance(arc[i : i + 1], text.centre, size_of(text.label)) < _ARROW_ROOM
+                _distance(arc[i : i + 1], text.centre, text.label.size) < _ARROW_ROOM
                 for text in self.texts
             ):
                 continue

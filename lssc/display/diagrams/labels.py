@@ -24,6 +24,10 @@ class Label:
     width: float
     height: float
 
+    @property
+    def size(self) -> complex:
+        return complex(self.width, self.height)
+
 
 def _commands(path: str, scale: float = 1, shift: complex = 0) -> Iterator[_Command]:
     for letter, rest in re.findall(r"([MLQCZ])([^MLQCZ]*)", path):

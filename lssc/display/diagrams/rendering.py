@@ -7,7 +7,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from lssc.display.diagrams.picture import Diagram
-from lssc.display.diagrams.sketch import ARROW_LENGTH, ARROW_WIDTH, Sketch, corners, size_of
+from lssc.display.diagrams.sketch import ARROW_LENGTH, ARROW_WIDTH, Sketch, corners
 
 _INK = "#1a1a1a"
 _PAPER = "#ffffff"
@@ -64,7 +64,7 @@ def _shapes(sketch: Sketch, origin: complex) -> Iterator[str]:
 
 def _labels(sketch: Sketch, origin: complex) -> Iterator[str]:
     for centre, label in sketch.texts:
-        corner = centre - size_of(label) / 2 - origin
+        corner = centre - label.size / 2 - origin
         yield (
             f'<path data-label="{escape(label.source)}" fill="{_INK}" '
             f'transform="translate({corner.real:.2f} {corner.imag:.2f})" d="{label.outline}"/>'

@@ -47,10 +47,6 @@ def corners(centre: complex, size: complex) -> list[complex]:
     return [centre - half, centre + half.conjugate(), centre + half, centre - half.conjugate()]
 
 
-def size_of(label: Label) -> complex:
-    return complex(label.width, label.height)
-
-
 @dataclass
 class Sketch:
     """Everything that a picture holds."""
@@ -65,7 +61,7 @@ class Sketch:
         """Return the top left and the bottom right of the ink."""
         ink = [head.tip for head in self.arrowheads]
         ink += [p for box in self.boxes for p in corners(box.centre, box.size)]
-        ink += [p for text in self.texts for p in corners(text.centre, size_of(text.label))]
+        ink += [p for text in self.texts for p in corners(text.centre, text.label.size)]
         ink += [p for c in self.circles for p in corners(c.centre, c.radius * (2 + 2j))]
         for line in self.lines:
             ink.append(line.start)

@@ -26,7 +26,7 @@ class Symbol:
 
 def _note(tex: str) -> Symbol:
     label = typeset(tex)
-    return Symbol("note", complex(label.width, label.height), label)
+    return Symbol("note", label.size, label)
 
 
 def _terminal(tex: str) -> Symbol:

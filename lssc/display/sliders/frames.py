@@ -63,12 +63,11 @@ def _piece(item: Any) -> str:
         return item.to_html()
     if html := _rich(item, "html"):
         return text_html(html, html=True) if "<script" not in html else html
+    named = type(item).__repr__ is not object.__repr__
     if svg := _rich(item, "svg"):
-        named = type(item).__repr__ is not object.__repr__
         return image(svg, repr(item) if named else f"A picture of the {type(item).__name__}")
     if tex := _rich(item, "latex"):
-        own = type(item).__repr__ is not object.__repr__
-        return text_html(tex if "$" in tex else f"${tex}$", repr(item) if own else "")
+        return text_html(tex if "$" in tex else f"${tex}$", repr(item) if named else "")
     return f'<pre style="margin:0;background:none;color:inherit">{escape(str(item))}</pre>'
 
 
