@@ -298,14 +298,14 @@ def ratios(G: TransferFunction, *more: Expr, decimal: bool = False) -> tuple[Fie
     return field, ratios_over(field, G)
 
 
-def single_ratio(G: TransferFunction, purpose: str, *more: Expr, decimal: bool = False) -> Ratio:
+def single_ratio(G: TransferFunction, purpose: str, *, decimal: bool = False) -> Ratio:
     """Return the one ratio of a model with one input and one output."""
     if G.shape != (1, 1):
         raise LsscValueError(
             f"G is {G.shape[0]}×{G.shape[1]}, but {purpose} needs one input and one output. "
             "Take one entry, as G[0, 0]."
         )
-    ratio: Ratio = ratios(G, *more, decimal=decimal)[1][0, 0]
+    ratio: Ratio = ratios(G, decimal=decimal)[1][0, 0]
     return ratio
 
 

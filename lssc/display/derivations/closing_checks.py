@@ -24,20 +24,12 @@ def _gain(field: Field, model: list[Array], point: int) -> Array | None:
     return None if both is None else field.product(C, both[:, : B.shape[1]]) + D
 
 
-def _scalar(writer: Writer, field: Field, array: Array) -> Term:
-    return (
-        writer.value(field.expression(array[0, 0]))
-        if array.shape == (1, 1)
-        else writer.array(field, array)
-    )
-
-
 def ratio_at(writer: Writer, term: Term, found: Array, point: int) -> list[Term]:
     field = found[0, 0].den.field
     values = as_array(
         (r.num(field.one * point) / r.den(field.one * point) for r in found.flat), found.shape
     )
-    return [at(term, writer.variable, writer.value(point)), _scalar(writer, field, values)]
+    return [at(term, writer.variable, writer.value(point)), writer.gain(field, values)]
 
 
 def _check_points(found: Array) -> Iterator[int]:
@@ -52,13 +44,13 @@ def check_point(found: Array) -> int:
     return next(_check_points(found))
 
 
-def same_gain(writer: Writer, system: StateSpace, G: TransferFunction, pattern: str = "{}") -> None:
+def same_gain(writer: Writer, system: StateSpace, G: TransferFunction) -> None:
     """Compare a model with a transfer function at one point."""
     field, model = over_field(system)
     found = ratios(G)[1]
     gains = ((p, _gain(field, model, p)) for p in _check_points(found))
     point, gain = next((p, gain) for p, gain in gains if gain is not None)
-    A, B, C, D = (line[0] for line in writer.matrices(system, pattern))
+    A, B, C, D = (line[0] for line in writer.matrices(system))
     left = (
         C * writer.shifted(A, system.order, writer.value(point)) ** -1 * B + D
         if system.order
@@ -69,7 +61,7 @@ def same_gain(writer: Writer, system: StateSpace, G: TransferFunction, pattern: 
         "check",
         f"Check at {named(f'{writer.variable} = {point}')}: the model and the transfer function "
         "agree.",
-        [left, _scalar(writer, field, gain)],
+        [left, writer.gain(field, gain)],
         [named(f"G({point})", wanted[0]), wanted[1]],
     )
 

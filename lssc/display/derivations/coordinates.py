@@ -191,20 +191,24 @@ def trace_check(writer: Writer, system: StateSpace, values: list[Any]) -> None:
     )
 
 
-def eigenvalue_steps(title: str, given: Any) -> tuple[Writer, StateSpace, list[Root]]:
-    """Start a derivation with the eigenvalues of the given model."""
+def matrix_start(title: str, given: Any) -> tuple[Writer, StateSpace, Field, Array, Polynomial]:
+    """Start a derivation from A. Return also the model, A over its field, and det(sI − A)."""
     system = as_system_or_matrix(given)
     writer = Writer(title, system.dt, system.decimal)
-    field, (A,) = over_field(system, only="A")
     writer.step("start", "Start from", writer.matrices(system)[0])
-    determinant = characteristic(field, A)
-    roots = roots_of(determinant)
-    root_steps(writer, field, A, determinant, roots)
-    return writer, system, roots
+    field, (A,) = over_field(system, only="A")
+    return writer, system, field, A, characteristic(field, A)
+
+
+def eigenvalue_steps(title: str, given: Any) -> tuple[Writer, StateSpace]:
+    """Start a derivation with the eigenvalues of the given model."""
+    writer, system, field, A, determinant = matrix_start(title, given)
+    root_steps(writer, field, A, determinant, roots_of(determinant))
+    return writer, system
 
 
 def eigenvalues(given: Any, result: Any, working: Working) -> Writer:
-    writer, system, _ = eigenvalue_steps("Eigenvalues", given.system)
+    writer, system = eigenvalue_steps("Eigenvalues", given.system)
     trace_check(writer, system, result)
     return writer
 

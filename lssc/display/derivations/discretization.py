@@ -15,7 +15,7 @@ from lssc.display.derivations.transforms.inversion import lag
 from lssc.display.derivations.writer import Writer
 from lssc.errors import LsscValueError
 from lssc.models.state_space import StateSpace, exact
-from lssc.models.transfer import exact_expression
+from lssc.models.transfer import TransferFunction, exact_expression
 from lssc.theory.discretization.dead_time import Part
 from lssc.theory.discretization.discretizing import WEIGHT, read_method
 from lssc.theory.realization.realizing import as_state_space
@@ -148,6 +148,18 @@ def _matched(writer: Writer, note: Any, T: Term) -> None:
         )
 
 
+def _denominator_at_one(writer: Writer, G: TransferFunction) -> Term:
+    return at(writer.value(from_coefficients(G.den, z)), z, writer.value(1))
+
+
+def _integrator_check(writer: Writer, vanishing: Term) -> None:
+    writer.step(
+        "check",
+        f"Check: the pole at {named('s = 0')} must have become one at {named('z = 1')}.",
+        [vanishing, writer.value(0)],
+    )
+
+
 def _gain_check(writer: Writer, model: Any, result: Any) -> None:
     gains = [dc_gain(x) for x in (model, result)]
     if not any(gain.has(S.Infinity, S.NegativeInfinity, S.ComplexInfinity) for gain in gains):
@@ -165,18 +177,10 @@ def _gain_check(writer: Writer, model: Any, result: Any) -> None:
         return
     if isinstance(result, StateSpace):
         A = named("A_d", exact(result)[0])
-        line = [applied("det", named("I", eye(result.order)) - A), writer.value(0)]
+        _integrator_check(writer, applied("det", named("I", eye(result.order)) - A))
     else:
         entry = next(result[i] for i in np.ndindex(result.shape) if dc_gain(result[i]).is_infinite)
-        line = [
-            at(writer.value(from_coefficients(entry.den, z)), z, writer.value(1)),
-            writer.value(0),
-        ]
-    writer.step(
-        "check",
-        f"Check: the pole at {named('s = 0')} must have become one at {named('z = 1')}.",
-        line,
-    )
+        _integrator_check(writer, _denominator_at_one(writer, entry))
 
 
 def _held_late(writer: Writer, note: Any, parts: list[Part], T: Term) -> None:
@@ -247,14 +251,7 @@ def _dead_time(result: Any, method: str, period: Expr, working: Working) -> Writ
     if all(dc_gain(part.G).is_finite is not False for part in parts):
         _gain_check(writer, undelayed, result)
     else:
-        writer.step(
-            "check",
-            f"Check: the pole at {named('s = 0')} must have become one at {named('z = 1')}.",
-            [
-                at(writer.value(from_coefficients(result.den, z)), z, writer.value(1)),
-                writer.value(0),
-            ],
-        )
+        _integrator_check(writer, _denominator_at_one(writer, result))
     return writer
 
 

@@ -4,17 +4,21 @@ from typing import Any
 
 from sympy import ImmutableMatrix, S, eye
 
-from lssc.algebra.characteristic import characteristic
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.roots import roots_of
 from lssc.algebra.text.symbols import symbols_of
 from lssc.algebra.working import Working
-from lssc.display.derivations.coordinates import eigenvalue_steps, krylov_term, trace_check
+from lssc.display.derivations.coordinates import (
+    eigenvalue_steps,
+    krylov_term,
+    matrix_start,
+    trace_check,
+)
 from lssc.display.derivations.realization.recovery import determinant_step, resolvent_steps
 from lssc.display.derivations.steps import Line
 from lssc.display.derivations.terms import applied, at, beside, named
 from lssc.display.derivations.writer import Writer
-from lssc.models.state_space import StateSpace, exact, over_field
+from lssc.models.state_space import StateSpace, exact
 from lssc.models.transfer import ratios
 from lssc.theory.coordinates.eigenstructure import eigenvalues
 from lssc.theory.realization.realizing import as_system_or_matrix, realize
@@ -23,16 +27,8 @@ from lssc.theory.structure.matrix_properties import tested_model
 from lssc.theory.structure.poles_and_zeros import pole_polynomial, zero_polynomial
 
 
-def _matrix(title: str, given: Any) -> tuple[Writer, StateSpace, Any, Any, Polynomial]:
-    system = as_system_or_matrix(given)
-    writer = Writer(title, system.dt, system.decimal)
-    writer.step("start", "Start from", writer.matrices(system)[0])
-    field, (A,) = over_field(system, only="A")
-    return writer, system, field, A, characteristic(field, A)
-
-
 def characteristic_polynomial(given: Any, result: Any, working: Working) -> Writer:
-    writer, system, field, A, determinant = _matrix("Characteristic polynomial", given.system)
+    writer, system, field, A, determinant = matrix_start("Characteristic polynomial", given.system)
     determinant_step(writer, field, A, determinant)
     _second_coefficient(writer, system, determinant)
     return writer
@@ -48,7 +44,7 @@ def _second_coefficient(writer: Writer, system: StateSpace, determinant: Polynom
 
 
 def adjugate(given: Any, result: Any, working: Working) -> Writer:
-    writer, system, field, A, determinant = _matrix("Adjugate", given.system)
+    writer, system, field, A, determinant = matrix_start("Adjugate", given.system)
     shifted, _ = resolvent_steps(writer, field, A, determinant)
     identity = named("I", eye(system.order))
     writer.step(
@@ -60,7 +56,7 @@ def adjugate(given: Any, result: Any, working: Working) -> Writer:
 
 
 def resolvent(given: Any, result: Any, working: Working) -> Writer:
-    writer, system, field, A, determinant = _matrix("Resolvent", given.system)
+    writer, system, field, A, determinant = matrix_start("Resolvent", given.system)
     shifted, found = resolvent_steps(writer, field, A, determinant)
     writer.step(
         "resolvent",
@@ -165,7 +161,7 @@ def dc_gain(given: Any, result: Any, working: Working) -> Writer:
 
 
 def time_constants(given: Any, result: Any, working: Working) -> Writer:
-    writer, system, _ = eigenvalue_steps("Time constants", given.system)
+    writer, system = eigenvalue_steps("Time constants", given.system)
     rule = named(
         r"\tau = -T/\mathrm{ln}|\lambda|" if writer.discrete else r"\tau = -1/\mathrm{Re}\,\lambda"
     )
@@ -235,7 +231,7 @@ def stability(given: Any, result: Any, working: Working) -> Writer:
     system = as_system_or_matrix(given.model)
     region = "inside the unit circle" if system.dt is not None else "left of the imaginary axis"
     if symbols_of(exact(system)[0].flat()):
-        writer, _, field, A, determinant = _matrix("Stability", system)
+        writer, _, field, A, determinant = matrix_start("Stability", system)
         determinant_step(writer, field, A, determinant)
         tables = {id(x.factor): x for x in working.all("routh")}.values()
         columns = {
@@ -256,7 +252,7 @@ def stability(given: Any, result: Any, working: Working) -> Writer:
             + f" Its roots lie {region} if these are positive: {needed}." * bool(needed),
         )
     else:
-        writer, _, _ = eigenvalue_steps("Stability", system)
+        writer, _ = eigenvalue_steps("Stability", system)
     if given.tol:
         writer.step(
             "tolerance",

@@ -94,6 +94,12 @@ class Writer:
     def array(self, field: Field, array: Array) -> Term:
         return self.value(field.matrix(array))
 
+    def gain(self, field: Field, array: Array) -> Term:
+        """Return a matrix; or, with one input and one output, its entry."""
+        if array.shape == (1, 1):
+            return self.value(field.expression(array[0, 0]))
+        return self.array(field, array)
+
     def polynomial(self, polynomial: Polynomial) -> Term:
         return self.value(polynomial.expression(self.variable))
 

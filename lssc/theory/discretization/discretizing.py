@@ -244,7 +244,7 @@ def _delayed(G: Expr, period: Expr, dt: Expr, method: str, decimal: bool) -> Tra
     tops = (
         x.over(den).shifted(longest - part.periods) for x, part in zip(pieces, parts, strict=True)
     )
-    note("dead time", G=G, parts=parts, pieces=pieces)
+    note("dead time", parts=parts, pieces=pieces)
     return from_ratio(Ratio(sum(tops, den.like([])), den.shifted(longest)), dt)
 
 

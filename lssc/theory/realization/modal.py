@@ -41,7 +41,7 @@ def modal_form(G: TransferFunction, poles: Any, pairs: str, gilbert: bool = Fals
         # A residue of rank r is r columns times r rows, and needs r states.
         residue = as_array((entry[0] for entry in residues), G.shape)
         rows, pivots = echelon(root.local, residue)
-        note("residue", root=root, residue=residue, columns=residue[:, pivots], rows=rows)
+        note("residue", root=root, columns=residue[:, pivots], rows=rows)
         for i, pivot in enumerate(pivots):
             blocks.append(chain_block(placed, rows[[i]], residue[:, [pivot]], pairs))
     whole = stacked(blocks, inputs, outputs)

@@ -88,7 +88,7 @@ def initial_state(
             sides.append(field.array(ImmutableMatrix(values[j])) - times(C, forced) - times(D, now))
         forced = times(A, forced) + times(B, now)
     seen, onward = np.vstack(rows), linear.power(field, A, -first)
-    note("state", field=field, seen=seen, sides=np.vstack(sides), first=first, onward=onward)
+    note("state", field=field, seen=seen, sides=np.vstack(sides), first=first)
     earliest = linear.solution(field, seen, np.vstack(sides))
     if earliest is None:
         raise LsscValueError(

@@ -71,10 +71,10 @@ def split_delays(F: Expr, variable: Symbol) -> Delayed:
 
 
 def delayed_ratios(
-    groups: Delayed, variable: Symbol, decimal: bool, *more: Expr
+    groups: Delayed, variable: Symbol, decimal: bool
 ) -> tuple[Field, dict[Expr, Ratio]]:
     """Return a field, and over it the ratio of each delay, in lowest terms."""
-    field = field_for([*signal_constants([groups], variable), *more], decimal)
+    field = field_for(signal_constants([groups], variable), decimal)
     found = {delay: read_ratio(field, part, variable).cancelled() for delay, part in groups.items()}
     return field, {delay: ratio for delay, ratio in found.items() if ratio}
 

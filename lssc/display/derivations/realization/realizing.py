@@ -86,11 +86,7 @@ def _companion(writer: Writer, name: Term, note: Any, form: str, layout: str) ->
         )
     top, bottom = writer.polynomials(rests), writer.polynomial(den)
     proper = top / bottom if single else writer.value(1) / bottom * top
-    direct = (
-        writer.value(0)
-        if not any(D.flat)
-        else writer.value(field.matrix(D)[0, 0] if single else field.matrix(D))
-    )
+    direct = writer.gain(field, D) if any(D.flat) else writer.value(0)
     if not single:
         writer.step(
             "division",

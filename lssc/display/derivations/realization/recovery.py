@@ -103,14 +103,12 @@ def cancel_step(writer: Writer, before: Array, after: TransferFunction) -> None:
         )
 
 
-def from_state_space(writer: Writer, note: Any, G: TransferFunction, pattern: str = "{}") -> None:
+def from_state_space(writer: Writer, note: Any, G: TransferFunction) -> None:
     """Add the steps from the matrices to G, given the library's note of the numerators."""
     field, (A, B, C, D), determinant = note.field, note.model, note.determinant
     whole = as_array((Ratio(top, determinant) for top in note.tops.flat), D.shape)
     name = writer.function("G", writer.ratios(whole))[0]
-    b, c, d = (
-        named(pattern.format(x), field.matrix(m)) for x, m in zip("BCD", (B, C, D), strict=True)
-    )
+    b, c, d = (named(x, field.matrix(m)) for x, m in zip("BCD", (B, C, D), strict=True))
     if not len(A):
         writer.step(
             "static gain",
@@ -137,13 +135,7 @@ def from_state_space(writer: Writer, note: Any, G: TransferFunction, pattern: st
     scaled = writer.polynomials(through) / writer.polynomial(determinant)
     if D.shape != (1, 1):
         scaled = writer.value(1) / writer.polynomial(determinant) * writer.polynomials(through)
-    direct = (
-        writer.value(0)
-        if not any(D.flat)
-        else writer.value(field.matrix(D)[0, 0])
-        if D.shape == (1, 1)
-        else writer.array(field, D)
-    )
+    direct = writer.gain(field, D) if any(D.flat) else writer.value(0)
     writer.step(
         "transfer function",
         f"Divide by the determinant, and add {d}.",
@@ -179,8 +171,8 @@ def _determinant(writer: Writer, loops: list[tuple[Any, Term]]) -> Term:
     return total(terms)
 
 
-def masons_steps(writer: Writer, rule: Any) -> Term:
-    """Add the steps of Mason's rule, and return the name of its result."""
+def masons_steps(writer: Writer, rule: Any) -> None:
+    """Add the steps of Mason's rule."""
     names: dict[str, list[Term]] = {"P": [], "L": []}
     for letter, routes, kind in (("P", rule.paths, "forward path"), ("L", rule.loops, "loop")):
         lines = []
@@ -227,7 +219,6 @@ def masons_steps(writer: Writer, rule: Any) -> Term:
         "Weight each path by its cofactor, add, and divide by the determinant.",
         [G[0], top / delta[0], numbers / delta[1], G[1]],
     )
-    return G[0]
 
 
 def _check_graph(writer: Writer, graph: FlowGraph, gain: Any) -> None:
@@ -261,10 +252,14 @@ def mason(given: Any, result: Any, working: Working) -> Writer:
     return writer
 
 
+def equation_term(equation: Equation) -> Term:
+    return Term(equation._tex(), equation._text(), PRODUCT, "name", (None,))
+
+
 def equation_steps(writer: Writer, equation: Equation) -> None:
     """Add the step from an equation to its transfer function."""
     G = as_transfer(equation)
-    written = Term(equation._tex(), equation._text(), PRODUCT, "name", (None,))
+    written = equation_term(equation)
     change = "a shift of one step" if writer.discrete else "each derivative"
     writer.step(
         "start",

@@ -9,9 +9,9 @@ from lssc.algebra.rational_functions import Ratio
 from lssc.algebra.text.symbols import k, t
 from lssc.algebra.working import Working
 from lssc.display.derivations.closing_checks import column, just_after
-from lssc.display.derivations.realization.recovery import resolvent_steps
+from lssc.display.derivations.realization.recovery import equation_term, resolvent_steps
 from lssc.display.derivations.steps import Line
-from lssc.display.derivations.terms import PRODUCT, Term, at, derivative, named, product, total
+from lssc.display.derivations.terms import at, derivative, named, product, total
 from lssc.display.derivations.transforms.inversion import invert_all, invert_part, lag
 from lssc.display.derivations.writer import Writer
 from lssc.models.equations import signal_name
@@ -45,7 +45,7 @@ def _transformed(writer: Writer, result: Any, working: Working) -> None:
     B, x0 = named("B", field.matrix(both[:, :-1])), named("x_0", field.matrix(both[:, -1:]))
     C, D = named("C", field.matrix(read_out[n:])), named("D", field.matrix(direct[n:, :-1]))
     if n:
-        shifted, _adjugate = resolvent_steps(writer, field, A, note.determinant)
+        shifted, _ = resolvent_steps(writer, field, A, note.determinant)
     expansions = {id(x.expansion): x for x in working.all("expansion")}
     for part in working.all("forced"):
         notes = [expansions[id(expansion)] for expansion in part.expansions]
@@ -94,7 +94,7 @@ def _transformed(writer: Writer, result: Any, working: Working) -> None:
 def response(given: Any, result: Any, working: Working) -> Writer:
     system, start = result.system, result.start
     writer = Writer("Response", system.dt, result.decimal)
-    _A, _B, _, _ = writer.model_step("start", "Start from the model.", system)
+    writer.model_step("start", "Start from the model.", system)
     u = (
         result.u.xreplace({Heaviside(writer.time - start, 1): S.One})
         if not result.backward
@@ -157,10 +157,6 @@ def response(given: Any, result: Any, working: Working) -> Writer:
     return writer
 
 
-def _written(equation: Any) -> Term:
-    return Term(equation._tex(), equation._text(), PRODUCT, "name", (None,))
-
-
 def solve(given: Any, result: Expr, working: Working) -> Writer:
     note = working.last("equation")
     problem, a, field = note.problem, note.operator, note.operator.field
@@ -172,7 +168,7 @@ def solve(given: Any, result: Expr, working: Working) -> Writer:
     inputs = [writer.signal(x, u) for x, u in zip(names, problem.inputs, strict=True)]
     writer.step(
         "start",
-        f"The equation is {_written(equation)}"
+        f"The equation is {equation_term(equation)}"
         + ", with the input" * bool(inputs)
         + "." * (not inputs),
         *inputs,

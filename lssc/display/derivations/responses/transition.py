@@ -21,7 +21,7 @@ from lssc.theory.responses import transition
 _PHI = named(r"\Phi(t)")
 
 
-def resolvent_fractions(writer: Writer, working: Working) -> Fractions:
+def _resolvent_fractions(writer: Writer, working: Working) -> Fractions:
     """Add the steps that expand (sI − A)⁻¹, whose entries the library expanded one by one."""
     note = working.last("adjugate")
     n, field = len(note.A), note.field
@@ -131,7 +131,7 @@ def closed_form_steps(
     """Add the steps to the transition matrix in t or k."""
     A, name = exact(system)[0], writer.exponential(Phi)
     if method == "transform":
-        chain = [resolvent_fractions(writer, working).modes()]
+        chain = [modal_sum(writer, _resolvent_fractions(writer, working).names)]
     elif method == "eigenvectors":
         chain = [_projections(writer, working)]
     else:

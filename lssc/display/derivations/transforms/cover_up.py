@@ -222,8 +222,8 @@ class Fractions:
             lines += [writer.define(r"\rho", radius), writer.define(r"\theta", angle)]
         return lines
 
-    def invert(self) -> Expr:
-        """Add the step that inverts a scalar function term by term, and return the signal."""
+    def invert(self) -> None:
+        """Add the step that inverts a scalar function term by term."""
         writer, inverter, (expansion,) = self.writer, self._inverter(), self.expansions
         scale = writer.variable if writer.discrete else S.One
         pairs = [
@@ -246,7 +246,6 @@ class Fractions:
             f"{lead} each term from the table.",
             *(Line((F, writer.value(f)), "↔") for F, f in pairs),
         )
-        return Add(*(f for _, f in pairs))
 
     def residues_with_power(self) -> None:
         """Add, for each pole of F/z, the residue of (F/z)·zᵏ there."""
@@ -280,10 +279,6 @@ class Fractions:
                 sentence,
                 [writer.value(2) * applied("Re", residue) if root.paired else residue, signal],
             )
-
-    def modes(self) -> Term:
-        """Add the step that inverts each pole's fraction, and return the sum of the matrices."""
-        return modal_sum(self.writer, self.names)
 
 
 def kernel(writer: Writer, pole: Expr, power: int) -> Expr:

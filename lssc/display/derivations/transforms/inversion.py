@@ -57,7 +57,7 @@ def lag(writer: Writer, delay: Expr) -> Term:
     )
 
 
-def invert_part(writer: Writer, letter: str, note: Any) -> Expr:
+def invert_part(writer: Writer, letter: str, note: Any) -> None:
     """Expand and invert one rational transform, whose expansion the library noted."""
     fractions = Fractions(writer, [note], (1, 1), cancel=True)
     F = writer.function(
@@ -72,7 +72,7 @@ def invert_part(writer: Writer, letter: str, note: Any) -> Expr:
         )
     fractions.find(F)
     fractions.collect(F)
-    return fractions.invert()
+    fractions.invert()
 
 
 def invert_all(writer: Writer, letter: str, whole: list[Term], working: Working) -> None:
@@ -165,10 +165,10 @@ def _tableau(writer: Writer, ratio: Ratio, samples: list[Any]) -> Tableau:
     return Tableau((terms[0], writer.polynomial(ratio.den), *terms[1:]), "÷", tuple(cells))
 
 
-def _divide(writer: Writer, letter: str, note: Any, lay_out: bool) -> list[Term]:
+def _divide(writer: Writer, letter: str, note: Any) -> list[Term]:
     field = note.ratio.den.field
     values = [field.expression(x) for x in note.samples]
-    if lay_out and note.samples and note.ratio:
+    if note.samples and note.ratio:
         more = " The later terms follow in the same way." * (len(values) > _LAID_OUT)
         writer.step(
             "long division",
@@ -273,11 +273,11 @@ def inverse_z_transform(given: Any, result: Any, working: Working) -> Writer:
     writer.step("start", "Start from the transform.", F)
     if divisions := working.all("division"):
         if len(divisions) == 1:
-            _divide(writer, "f", divisions[0], lay_out=True)
+            _divide(writer, "f", divisions[0])
         else:
             _convolve(
                 writer,
-                [_divide(writer, f"f_{{{i}}}", x, True) for i, x in enumerate(divisions, 1)],
+                [_divide(writer, f"f_{{{i}}}", x) for i, x in enumerate(divisions, 1)],
                 result,
             )
         whole = divisions[0].ratio

@@ -85,6 +85,10 @@ def _by_table(writer: Writer, f: Expr, result: Expr, working: Working) -> None:
     )
 
 
+def _check_by_inverting(writer: Writer, F: Expr, f: Expr) -> None:
+    writer.step("check", "Check by inverting.", Line((writer.value(F), writer.value(f)), "↔"))
+
+
 def laplace_transform(given: Any, result: Expr, working: Working) -> Writer:
     reader = Reader()
     f = read_signal(reader, given.f, None)
@@ -94,17 +98,7 @@ def laplace_transform(given: Any, result: Expr, working: Working) -> Writer:
     try:
         limit = limit_theorems.initial_value(result)
     except LsscError:
-        writer.step(
-            "check",
-            "Check by inverting.",
-            Line(
-                (
-                    writer.value(result),
-                    writer.value(laplace_and_z.inverse_laplace_transform(result)),
-                ),
-                "↔",
-            ),
-        )
+        _check_by_inverting(writer, result, laplace_and_z.inverse_laplace_transform(result))
         return writer
     smooth = just_after(f, t, S.Zero)
     writer.step(
@@ -157,13 +151,7 @@ def z_transform(given: Any, result: Expr, working: Working) -> Writer:
     try:
         divided = laplace_and_z.inverse_z_transform(result, terms=first + 4)[first:]
     except LsscError:
-        writer.step(
-            "check",
-            "Check by inverting.",
-            Line(
-                (writer.value(result), writer.value(laplace_and_z.inverse_z_transform(result))), "↔"
-            ),
-        )
+        _check_by_inverting(writer, result, laplace_and_z.inverse_z_transform(result))
         return writer
     sampled = f.replace(
         lambda x: x.func.__name__ == "Heaviside", lambda x: x.func(x.args[0], int(x.args[1] != 0))
