@@ -16,7 +16,7 @@ from sympy.polys.rings import PolyElement, PolyRing
 from lssc.algebra import limits
 from lssc.algebra.field import Field, Intervals
 from lssc.algebra.field_generators import Generators
-from lssc.algebra.intervals import Ball, enclose
+from lssc.algebra.intervals import Interval, enclose
 from lssc.algebra.polynomial import Polynomial, euclid, factors_over, gcd_over
 from lssc.algebra.text.symbols import symbols_of
 from lssc.errors import LsscValueError
@@ -93,6 +93,11 @@ def _by_powers(polynomial: PolyElement, indices: set[int]) -> list[PolyElement]:
         rest = tuple(0 if i in indices else p for i, p in enumerate(powers))
         groups[tuple(powers[i] for i in indices)][rest] = c
     return [polynomial.new(group) for group in groups.values()]
+
+
+def _conjugate(polynomial: PolyElement, i: int) -> PolyElement:
+    """Change the sign of a generator that occurs only to the first power."""
+    return polynomial.new({p: -c if p[i] else c for p, c in polynomial.items()})
 
 
 def _present(polynomial: PolyElement) -> set[int]:
@@ -197,17 +202,17 @@ class Formulas(Field):
         top, bottom = self._reduced(top, bottom)
         for i in self._squares:
             if bottom.degree(i) > 0:
-                mirror = bottom.new({p: -c if p[i] else c for p, c in bottom.items()})
-                if self.vanishes(mirror):
+                conjugate = _conjugate(bottom, i)
+                if self.vanishes(conjugate):
                     continue
-                up, down = self._reduced(self.times(top, mirror), self.times(bottom, mirror))
+                up, down = self._reduced(self.times(top, conjugate), self.times(bottom, conjugate))
                 constant = self.meanings[i].is_number and not isinstance(self.meanings[i], sin)
                 if constant or len(up) + len(down) <= len(top) + len(bottom):
                     top, bottom = up, down
         return Formula(self, top, bottom)
 
     @cached_property
-    def _probes(self) -> list[list[Ball]]:
+    def _probes(self) -> list[list[Interval]]:
         """The generators at two unremarkable values of the parameters."""
         probes = []
         # A rounded value is level near the probes, so it varies as an unknown of its own.
@@ -225,15 +230,15 @@ class Formulas(Field):
                 size = Integer(1009 + seed % 997) if unknown.is_integer else size
                 point[unknown] = -size if unknown.is_nonpositive else size
             values = (meaning.xreplace(point) for meaning in self.meanings[1:])
-            probes.append([Ball.of(0), *(enclose(value, _PROBE_BITS) for value in values)])
+            probes.append([Interval.of(0), *(enclose(value, _PROBE_BITS) for value in values)])
         return probes
 
-    def _at(self, polynomial: PolyElement, probe: list[Ball]) -> Ball:
+    def _at(self, polynomial: PolyElement, probe: list[Interval]) -> Interval:
         self._spend(10 * len(polynomial))
-        total = Ball.of(0, _PROBE_BITS)
+        total = Interval.of(0, _PROBE_BITS)
         for powers, c in polynomial.items():
             factors = (x**p for x, p in zip(probe, powers, strict=True) if p)
-            total += math.prod(factors, start=Ball.of(c, _PROBE_BITS))
+            total += math.prod(factors, start=Interval.of(c, _PROBE_BITS))
         return total
 
     def vanishes(self, polynomial: PolyElement) -> bool:
@@ -258,9 +263,9 @@ class Formulas(Field):
 
     def _coprime(self, a: Polynomial, b: Polynomial) -> bool:
         """Polynomials that are coprime at one value of the parameters are so in general."""
-        probe, balls = self._probes[0], Intervals()
+        probe, intervals = self._probes[0], Intervals()
         first, second = (
-            Polynomial(balls, (self._at(c.top, probe) / self._at(c.bottom, probe) for c in p))
+            Polynomial(intervals, (self._at(c.top, probe) / self._at(c.bottom, probe) for c in p))
             for p in (a.coefficients, b.coefficients)
         )
         return euclid(first, second).degree == 0
@@ -294,8 +299,7 @@ class Formulas(Field):
         joined = norm = self._joined(piece)
         for i in self._squares:
             if norm.degree(i) > 0 and norm.degree(0) <= 16:
-                mirror = norm.new({p: -c if p[i] else c for p, c in norm.items()})
-                norm, _ = self._reduced(self.times(norm, mirror), self.ring.one)
+                norm, _ = self._reduced(self.times(norm, _conjugate(norm, i)), self.ring.one)
         if norm is joined:
             return [piece]
         shares = (piece.gcd(self._parted(f)) for f, _ in self._factors(norm) if f.degree(0) > 0)

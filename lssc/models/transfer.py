@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from sympy import Expr, ImmutableMatrix, Symbol
 
-from lssc.algebra.decimals import handed, handed_matrix, is_rounded
+from lssc.algebra.decimals import as_result, as_result_matrix, is_rounded
 from lssc.algebra.exact_input import Reader, rows_of, substituted
 from lssc.algebra.field import Array, Field, as_array
 from lssc.algebra.field_choice import field_for
 from lssc.algebra.polynomial import Polynomial, from_coefficients
 from lssc.algebra.rational_functions import Ratio, common_denominator, constants, read_ratio
-from lssc.algebra.text.printing import fraction, text_block, to_text
+from lssc.algebra.text.printing import fraction, fraction_matrix, text_block, to_text
 from lssc.algebra.text.symbols import s, t, z
 from lssc.errors import LsscValueError
 from lssc.models import exporting
@@ -78,12 +78,12 @@ class TransferFunction(Model):
     @property
     def num(self) -> list[Expr]:
         """The numerator's coefficients, highest power first."""
-        return [handed(c, self.decimal) for c in self._single("num")[0]]
+        return [as_result(c, self.decimal) for c in self._single("num")[0]]
 
     @property
     def den(self) -> list[Expr]:
         """The denominator's coefficients, highest power first."""
-        return [handed(c, self.decimal) for c in self._single("den")[1]]
+        return [as_result(c, self.decimal) for c in self._single("den")[1]]
 
     @property
     def order(self) -> int:
@@ -93,13 +93,13 @@ class TransferFunction(Model):
     @property
     def expr(self) -> Expr:
         """The SymPy expression."""
-        return handed(self._expression(*self._single("expr")), self.decimal)
+        return as_result(self._expression(*self._single("expr")), self.decimal)
 
     @property
     def matrix(self) -> ImmutableMatrix:
         """The SymPy matrix, with a row for each output."""
         values = [self._expression(*entry) for entry in self._entries]
-        return handed_matrix(ImmutableMatrix(*self.shape, values), self.decimal)
+        return as_result_matrix(ImmutableMatrix(*self.shape, values), self.decimal)
 
     def __getitem__(self, index: tuple[int, int]) -> TransferFunction:
         """Return the transfer function to output i from input j, counting from 0."""
@@ -160,7 +160,7 @@ class TransferFunction(Model):
         """Return a sympy.physics.control TransferFunction or TransferFunctionMatrix."""
         build = exporting.sympy_class("TransferFunction", self.dt)
         found = [
-            build(*(handed(from_coefficients(part, s), self.decimal) for part in entry), s)
+            build(*(as_result(from_coefficients(part, s), self.decimal) for part in entry), s)
             for entry in self._entries
         ]
         if self.shape == (1, 1):
@@ -197,16 +197,9 @@ class TransferFunction(Model):
         return body + period_note(self.dt, tex=False)
 
     def _tex(self) -> str:
-        return f"G({frequency_variable(self.dt)}) = {right_side(self)}" + period_note(self.dt, True)
-
-
-def right_side(G: TransferFunction) -> str:
-    """Return the LaTeX of the fractions alone."""
-    cells = G._cells(tex=True)
-    if G.shape == (1, 1):
-        return cells[0][0]
-    rows = r" \\[10pt] ".join(" & ".join(row).replace(r"\frac", r"\dfrac") for row in cells)
-    return rf"\begin{{bmatrix}} {rows} \end{{bmatrix}}"
+        cells = self._cells(tex=True)
+        body = cells[0][0] if self.shape == (1, 1) else fraction_matrix(cells)
+        return f"G({frequency_variable(self.dt)}) = {body}" + period_note(self.dt, tex=True)
 
 
 def _floats(values: Coefficients) -> Array:
@@ -305,14 +298,14 @@ def ratios(G: TransferFunction, *more: Expr, decimal: bool = False) -> tuple[Fie
     return field, ratios_over(field, G)
 
 
-def single_ratio(G: TransferFunction, purpose: str, *more: Expr, decimal: bool = False) -> Ratio:
+def single_ratio(G: TransferFunction, purpose: str, *, decimal: bool = False) -> Ratio:
     """Return the one ratio of a model with one input and one output."""
     if G.shape != (1, 1):
         raise LsscValueError(
             f"G is {G.shape[0]}×{G.shape[1]}, but {purpose} needs one input and one output. "
             "Take one entry, as G[0, 0]."
         )
-    ratio: Ratio = ratios(G, *more, decimal=decimal)[1][0, 0]
+    ratio: Ratio = ratios(G, decimal=decimal)[1][0, 0]
     return ratio
 
 

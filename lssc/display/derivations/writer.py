@@ -1,6 +1,7 @@
-"""The board on which a derivation is written, and the pieces that many derivations share."""
+"""Collecting a derivation's steps, and writing the terms that many derivations share."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from sympy import Add, Expr, Float, ImmutableMatrix, MatrixBase, S, eye
@@ -11,6 +12,7 @@ from lssc.algebra.field_choice import tidy
 from lssc.algebra.polynomial import Polynomial
 from lssc.algebra.rational_functions import Ratio
 from lssc.algebra.roots import Root, factors_of
+from lssc.algebra.text.printing import fraction_matrix
 from lssc.display.derivations.steps import Line, Step
 from lssc.display.derivations.terms import PRODUCT, Term, beside, named, product, shown
 from lssc.errors import TooLargeError
@@ -51,7 +53,7 @@ def _same(a: Term, b: Term) -> bool:
     return a.tex == b.tex or a.text == b.text
 
 
-class Board:
+class Writer:
     """Collects the steps, and writes values in the notation of one model."""
 
     def __init__(self, title: str, dt: Expr | None, decimal: bool) -> None:
@@ -60,7 +62,7 @@ class Board:
         self.steps: list[Step] = []
         self.s = self.value(self.variable)
 
-    def say(self, sentence: str, *lines: Sequence[Term] | Line) -> None:
+    def step(self, name: str, sentence: str, *lines: Sequence[Term] | Line) -> None:
         """Add a step. Each line is a chain of equal terms, in which a repeat is written once."""
         kept = []
         for line in lines:
@@ -68,7 +70,7 @@ class Board:
                 fresh = [x for i, x in enumerate(line) if not i or not _same(x, line[i - 1])]
                 line = Line(tuple(fresh))
             kept += [line] * (len(line.terms) > 1)
-        self.steps.append(Step(sentence, tuple(kept)))
+        self.steps.append(Step(sentence, tuple(kept), name))
 
     def value(self, value: Any) -> Term:
         return shown(value, self.decimal)
@@ -92,6 +94,12 @@ class Board:
     def array(self, field: Field, array: Array) -> Term:
         return self.value(field.matrix(array))
 
+    def gain(self, field: Field, array: Array) -> Term:
+        """Return a matrix; or, with one input and one output, its entry."""
+        if array.shape == (1, 1):
+            return self.value(field.expression(array[0, 0]))
+        return self.array(field, array)
+
     def polynomial(self, polynomial: Polynomial) -> Term:
         return self.value(polynomial.expression(self.variable))
 
@@ -108,16 +116,10 @@ class Board:
         rows = [[self.ratio(ratio) for ratio in row] for row in array]
         if array.shape == (1, 1):
             return rows[0][0]
-        tex = r" \\[4pt] ".join(" & ".join(x.tex for x in row) for row in rows)
-        tex = tex.replace(r"\frac", r"\dfrac").replace("[4pt]", "[10pt]")
+        tex = fraction_matrix([x.tex for x in row] for row in rows)
         text = "; ".join(", ".join(x.text for x in row) for row in rows)
-        whole = beside([beside(row) for row in rows], stacked=True)
-        return Term(
-            rf"\begin{{bmatrix}} {tex} \end{{bmatrix}}",
-            f"[{text}]",
-            whole.binding,
-            whole.operation,
-            whole.operands,
+        return replace(
+            beside([beside(row) for row in rows], stacked=True), tex=tex, text=f"[{text}]"
         )
 
     def transfer(self, G: TransferFunction) -> Term:
@@ -142,10 +144,12 @@ class Board:
         pairs = zip("ABCD", exact(system), strict=True)
         return [self.define(pattern.format(name), matrix) for name, matrix in pairs]
 
-    def show(self, sentence: str, system: StateSpace, pattern: str = "{}") -> list[Term]:
+    def model_step(
+        self, name: str, sentence: str, system: StateSpace, pattern: str = "{}"
+    ) -> list[Term]:
         """Add a step that gives a model's matrices, and return their names."""
         lines = self.matrices(system, pattern)
-        self.say(sentence, *(line for line in lines if 0 not in line[1].operands[0].shape))
+        self.step(name, sentence, *(line for line in lines if 0 not in line[1].operands[0].shape))
         return [line[0] for line in lines]
 
     def shifted(self, A: Term, size: int, point: Term | None = None) -> Term:
