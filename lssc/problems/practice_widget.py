@@ -8,6 +8,7 @@ import ipywidgets
 
 from lssc.check.reading.typesetting import marked_answer
 from lssc.problems.blanks import Blank
+from lssc.problems.frozen_pools import Shipped
 from lssc.problems.pools import Problem
 from lssc.problems.statements import format_note
 
@@ -80,10 +81,12 @@ class Panel(ipywidgets.VBox):
         if self._typed:
             note = format_note(problem._blanks, problem._digits, typed=True)
         else:
+            named = f'lssc.problems.get("{problem.name}")'
+            own = named if isinstance(problem, Shipped) else "your_problem"
             note = (
                 f"Write the function in a cell of your own, starting from\n\n```python\n"
                 f"{variant.template()}\n```\n\nand have it marked by\n\n```python\n"
-                f'lssc.problems.get("{problem.name}").variant({variant.index})'
+                f"{own}.variant({variant.index})"
                 f".check({', '.join(variant.answers)})\n```"
             )
         title = problem.title or problem.name

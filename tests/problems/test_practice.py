@@ -90,6 +90,13 @@ def test_a_function_problem_has_no_box_and_says_how_to_be_marked():
     assert ".check(hold)" in widget._repr_mimebundle_()["text/markdown"]
 
 
+def test_an_instructors_own_function_problem_is_not_sought_in_the_catalogue():
+    own = Problem("mine", "Write f.", answers={"f": "function of x"})
+    own.mark_by(lambda given: [lssc.problems.FunctionPart("f", lambda x: x, [(1,)])])
+    shown = lssc.practice(own)._repr_mimebundle_()["text/markdown"]
+    assert "your_problem.variant(0).check(f)" in shown
+
+
 def test_a_problem_without_its_scheme_is_refused_at_once():
     with pytest.raises(lssc.LsscError, match="no marking scheme"):
         lssc.practice(Problem("p", "Find it.", answers={"x": "number"}))

@@ -25,10 +25,10 @@ LARGEST = 8
 """The most states whose working still fits on a page."""
 
 
-def require_legible(order: int) -> None:
-    if order > LARGEST:
+def require_legible(order: int, most: int = LARGEST, unit: str = "states") -> None:
+    if order > most:
         raise TooLargeError(
-            f"Working is shown for up to {LARGEST} states, and this has {order}. "
+            f"Working is shown for up to {most} {unit}, and this has {order}. "
             "Call the operation itself for its result."
         )
 

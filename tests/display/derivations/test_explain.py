@@ -107,6 +107,7 @@ def test_long_division_is_laid_out():
         ((lssc.realize,), "cannot take these arguments"),
         ((lssc.realize, "s"), "improper"),
         ((lssc.realize, "1/s^12"), "up to 8 states"),
+        ((lssc.partial_fractions, "1/(s + 1)^13"), "up to 12 poles, and this has 13"),
     ],
 )
 def test_refusals(arguments, cause):

@@ -20,6 +20,7 @@ from lssc.theory.realization.modal_blocks import ordered, parts_of
 from lssc.theory.transforms.partial_fractions import real_fractions
 
 POLAR, SIZE, THETA = r"\rho e^{j\theta}", r"\rho^k", r"\theta"
+_MOST_POLES = 12
 
 
 def at_root(writer: Writer, root: Root, array: Array, sign: int = 1) -> Term:
@@ -67,7 +68,7 @@ class Fractions:
                 powers = (j + 1 for j in range(size) if any(self.residue(root, j + 1).flat))
                 self.orders[root] = max(powers, default=0)
         self.orders = {root: size for root, size in self.orders.items() if size}
-        require_legible(self.den.degree - 4)
+        require_legible(self.den.degree, _MOST_POLES, "poles")
         places = [(root, j) for root, size in self.orders.items() for j in range(size, 0, -1)]
         letter = "r" if self.scalar else "R"
         self.names = {
