@@ -34,7 +34,7 @@ sphinx:
     # and with a local MathJax, so that the site makes no outside request.
     extensions:
       - jupyter_book
-      - lssc.cli.reference # the reference to the commands
+      - lssc.cli.reference # the reference's commands, problem types and slips
       - lssc.course.book.extension # quick builds, static sliders, notebooks to download
       - myst_nb
       - sphinx-mathjax-offline

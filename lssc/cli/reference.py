@@ -1,4 +1,8 @@
-"""A Sphinx extension: the directive `lssc-commands` writes the reference from the commands."""
+"""A Sphinx extension that writes the reference from the code.
+
+Its directives are `lssc-commands`, `lssc-problem-types` and `lssc-slips`. The last two import the
+library only when they run, so that a build which leaves the reference alone does not wait for it.
+"""
 
 import inspect
 from collections.abc import Iterator
@@ -47,6 +51,22 @@ class Commands(SphinxDirective):
         return self.parse_text_to_nodes("\n".join(lines), allow_section_headings=True)
 
 
+class ProblemTypes(SphinxDirective):
+    def run(self) -> list[nodes.Node]:
+        from lssc.publishing.reference_tables import problem_tables
+
+        return self.parse_text_to_nodes(problem_tables(), allow_section_headings=True)
+
+
+class SlipHints(SphinxDirective):
+    def run(self) -> list[nodes.Node]:
+        from lssc.publishing.reference_tables import slip_tables
+
+        return self.parse_text_to_nodes(slip_tables(), allow_section_headings=True)
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_directive("lssc-commands", Commands)
+    app.add_directive("lssc-problem-types", ProblemTypes)
+    app.add_directive("lssc-slips", SlipHints)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -131,6 +131,15 @@ def test_the_reference_has_every_command_and_public_name(demo):
     assert wanted - anchors(demo.site / "book/manual/reference.html") == set()
 
 
+def test_the_reference_has_the_tables_of_problem_types_and_slips(demo):
+    from lssc.problems import catalogue
+
+    page = parsed(demo.site / "book/manual/reference.html")
+    assert [x.text for x in page.select("#problem-types td:first-child")] == list(catalogue())
+    rows = [[x.text for x in row.select("td")] for row in page.select("#slips tbody tr")]
+    assert "as * does in NumPy" in dict(rows)["entrywise-product"]
+
+
 def code(notebook):
     return [cell.source for cell in notebook.cells if cell.cell_type == "code"]
 

@@ -1,5 +1,6 @@
 """Each slip, from an answer worked out by making it; and the questions that do not mark."""
 
+import ast
 import doctest
 import re
 from pathlib import Path
@@ -10,6 +11,7 @@ import pytest
 import lssc
 from lssc import check
 from lssc.check.inspection import slipped, well_formed
+from lssc.publishing.reference_tables import slip_tables
 
 A, P = [[0, 1], [-2, -3]], [[1, 2], [1, 3]]
 PLANT = lssc.ss(A, [0, 1], [8, 5], 1)
@@ -129,16 +131,25 @@ def test_the_form_of_an_answer_tells_nothing_of_its_merit():
     assert None not in sentences
 
 
-def test_the_manual_lists_the_slips_of_the_code_and_each_has_a_test():
+def test_the_reference_lists_the_slips_of_the_code_and_each_has_a_test():
     root = Path(__file__).parents[2]
     code = "".join(path.read_text("utf-8") for path in (root / "lssc/check").rglob("*.py"))
     names = set(re.findall(r'(?:\.add\(\s*|slip=|Slip\(\s*)"([a-z1-]+)"', code))
     names |= {"layout", "not-minimal"}
-    page = (root / "book/manual/checking.md").read_text("utf-8")
-    assert set(re.findall(r"^\| `([a-z1-]+)` \|", page.partition("## Slips")[2], re.M)) == names
+    assert set(re.findall(r"^\| `([a-z1-]+)` \|", slip_tables(), re.M)) == names
     tests = "".join(path.read_text("utf-8") for path in Path(__file__).parent.glob("*.py"))
     assert [name for name in names if f'"{name}"' not in tests] == []
     assert len(names) >= 25
+
+
+def test_the_reference_quotes_each_hint_in_the_words_of_the_code():
+    paths = (Path(__file__).parents[2] / "lssc/check").rglob("*.py")
+    nodes = (node for path in paths for node in ast.walk(ast.parse(path.read_text("utf-8"))))
+    texts = "\n".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
+    hints = re.findall(r"^\| `.+?` \| (.+) \|$", slip_tables(), re.M)
+    pieces = [x.strip() for hint in hints for x in hint.replace("\\", "").split("…")]
+    assert len(hints) >= 25
+    assert [piece for piece in pieces if piece not in texts] == []
 
 
 def test_the_manuals_examples_run_as_shown():

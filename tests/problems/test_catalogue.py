@@ -14,6 +14,7 @@ from lssc.algebra.text.printing import to_text
 from lssc.problems import Draw, catalogue, get
 from lssc.problems.frozen_pools import skipped_seeds
 from lssc.problems.proving import other_faults
+from lssc.publishing.reference_tables import problem_tables
 
 HERE = Path(__file__).parent
 MANUAL = (HERE.parents[1] / "book" / "manual" / "problems.md").read_text("utf-8")
@@ -126,11 +127,16 @@ def test_a_difference_equation_has_the_solution_that_its_statement_implies():
     assert {Matrix(G.den).dot(samples[k : k + 3][::-1]) for k in range(6)} == set(G.num)
 
 
-def test_the_manual_lists_the_catalogue():
-    rows = re.findall(r"^\| `(.+?)` \| (.+?) \| (.+?) \| ?(yes)? \|$", MANUAL, re.MULTILINE)
+def test_the_reference_lists_the_catalogue():
+    rows = [
+        (name, title, table.partition("\n")[0], follows == "yes")
+        for table in problem_tables().split("### ")
+        for name, title, follows in re.findall(r"^\| `(.+?)` \| (.+?) \| (yes|no) \|$", table, re.M)
+    ]
     assert [row[:3] for row in rows] == [(x.name, x.title, x.topic) for x in catalogue().values()]
     for name, *_, follows in rows:
-        assert bool(follows) == any(getattr(x, "_earlier", None) for x in sampled(name)._parts())
+        assert follows == any(getattr(x, "_earlier", None) for x in sampled(name)._parts())
+    assert {name for name, *_, follows in rows if follows} >= {"transfer-function"}
 
 
 def test_the_examples_in_the_manual_run_as_shown():
