@@ -9,15 +9,17 @@ from lssc.check import topics
 from lssc.check.slips import Slip, Slips
 from lssc.problems import Part, Problem, catalogue
 
-# A check names these as it judges, so no `Slips` holds a hint for them.
+_LINKS = "… the links of a block must be ones, just … the diagonal"
+# A check names these as it judges, so no `Slips` holds a hint for them. A test holds the words
+# between the dots against the checker's own.
 _NAMED_WHILE_JUDGING = {
-    "coordinates": {"ones-misplaced": "J has the right blocks, but …"},
+    "coordinates": {"ones-misplaced": f"J has the right blocks, but {_LINKS}"},
     "realization": {
         "layout": "This is the … form, but the … layout was asked for.",
         "not-cancelled": "The function is right, but it still has a common factor to cancel.",
-        "not-expanded": "It is not fully expanded: …",
+        "not-expanded": "It is not fully expanded: each term needs a power of one pole …",
         "not-minimal": "The model has more states than it needs: …",
-        "ones-misplaced": "It is not the form asked for: …",
+        "ones-misplaced": f"It is not the form asked for: {_LINKS}",
         "transposed-a": "A is transposed, or it belongs to the dual of the form …",
     },
 }
