@@ -32,19 +32,27 @@ parts:
       - file: book/appendices/matlab
       - file: book/appendices/glossary
       - file: book/appendices/acknowledgement
-  - caption: Manual
+  - caption: For students
     chapters:
       - file: book/manual/students
+  - caption: For instructors
+    chapters:
       - file: book/manual/instructors
       - file: book/manual/authoring
+      - file: book/manual/problems
+      - file: book/manual/checking
       - file: book/manual/grading
       - file: book/manual/lms
       - file: book/manual/sandbox
-      - file: book/manual/problems
-      - file: book/manual/checking
-      - file: book/manual/library
-      - file: book/manual/display
+      - file: book/manual/settings
       - file: book/manual/publishing
+  - caption: The library
+    chapters:
+      - file: book/manual/library
+      - file: book/manual/numbers
+      - file: book/manual/display
       - file: book/manual/reference
-      - file: book/manual/performance
+  - caption: For contributors
+    chapters:
       - file: book/manual/contributing
+      - file: book/manual/performance

@@ -42,12 +42,21 @@ def obey(line, monkeypatch):
         assert stopped.value.code == 0
 
 
+def as_shown(output):
+    """Leave out what differs between runs: the path of the course, and the time taken."""
+    return re.sub(r"in \d+ s", "in some s", output.replace(f"{Path.cwd()}/", "")).strip()
+
+
 def test_an_instructors_own_problems_validate_and_release(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    start, release = blocks("authoring.md", "sh")
+    start, validate, release = blocks("authoring.md", "sh")
     for line in start.splitlines():
         obey(line, monkeypatch)
-    assert "only 3 of 200 variants" in capsys.readouterr().out
+    capsys.readouterr()
+    obey(validate, monkeypatch)
+    (shown,) = blocks("authoring.md", "text")
+    assert "only 3 of 200 variants" in shown
+    assert as_shown(shown) in as_shown(capsys.readouterr().out).splitlines()
 
     path = Path("source/quiz1/quiz1.ipynb")
     notebook = nbformat.read(path, 4)
@@ -59,7 +68,7 @@ def test_an_instructors_own_problems_validate_and_release(tmp_path, monkeypatch,
         cells.answer_cell("tank-answer", "", ""),
         cells.graded_cell("tank", 4, "", ""),
     ]
-    for cell, code in zip(notebook.cells[3:], blocks("authoring.md", "python"), strict=True):
+    for cell, code in zip(notebook.cells[3:], blocks("problems.md", "python"), strict=True):
         cell.source = code
     nbformat.write(notebook, path)
     obey(release, monkeypatch)
@@ -69,7 +78,7 @@ def test_an_instructors_own_problems_validate_and_release(tmp_path, monkeypatch,
     assert not [secret for secret in ("mark_by", "-40", ".num[") if secret in released]
 
 
-def test_a_first_course_runs_from_release_to_export(tmp_path, monkeypatch):
+def test_a_first_course_runs_from_release_to_export(tmp_path, monkeypatch, capsys):
     require_sandbox()
     monkeypatch.chdir(tmp_path)
     # The test above releases with every variant tried, which takes a minute for this set.
@@ -77,17 +86,21 @@ def test_a_first_course_runs_from_release_to_export(tmp_path, monkeypatch):
     _, release, grade = blocks("instructors.md", "sh")
     for line in release.splitlines():
         obey(line, monkeypatch)
+    released, graded = map(as_shown, blocks("instructors.md", "text"))
+    assert as_shown(capsys.readouterr().out).replace("only 2 of ", "").endswith(released)
     work = submit(Path.cwd(), ASSIGNMENT, "s001", sample_answers("s001", "right"))
     Path("handed-in").mkdir()
     work.rename("handed-in/s001.ipynb")
     shutil.rmtree("submitted")
     for line in grade.splitlines():
         obey(line, monkeypatch)
+    assert graded in as_shown(capsys.readouterr().out)
     with Path(f"grading/{ASSIGNMENT}/scores.csv").open(encoding="utf-8-sig") as file:
         (row,) = csv.DictReader(file)
     assert (row["student"], float(row["score"])) == ("s001", 24)
     page = (ROOT / "book/manual/instructors.md").read_text("utf-8")
     promised = re.findall(r"`((?:feedback|grading|release)/\S+)`", page)
+    promised += re.findall(r"Hand out: (\S+)", page)
     assert len(promised) == 4 and all(Path(path).exists() for path in promised)
 
 
@@ -105,5 +118,5 @@ def test_grading_prints_what_the_manual_shows(tmp_path, monkeypatch, capsys):
         command, _, shown = example.partition("\n")
         capsys.readouterr()
         obey(command, monkeypatch)
-        assert re.sub(r"in \d+ s", "in 4 s", capsys.readouterr().out).startswith(shown)
+        assert as_shown(capsys.readouterr().out) == as_shown(shown)
     assert Path("grading/ps1/gradescope.zip").is_file()

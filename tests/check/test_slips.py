@@ -156,4 +156,4 @@ def test_the_manuals_examples_run_as_shown():
     page = Path(__file__).parents[2] / "book/manual/checking.md"
     text = page.read_text("utf-8").replace("\n```\n", "\n\n")
     outcome = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "", "", 0))
-    assert (outcome.failed, outcome.attempted) == (0, 4)
+    assert (outcome.failed, outcome.attempted) == (0, 8)

@@ -17,7 +17,7 @@ from lssc.problems.proving import other_faults
 from lssc.publishing.reference_tables import problem_tables
 
 HERE = Path(__file__).parent
-MANUAL = (HERE.parents[1] / "book" / "manual" / "problems.md").read_text("utf-8")
+MANUAL = HERE.parents[1] / "book" / "manual"
 NAMES = list(catalogue())
 
 
@@ -139,8 +139,9 @@ def test_the_reference_lists_the_catalogue():
     assert {name for name, *_, follows in rows if follows} >= {"transfer-function"}
 
 
-def test_the_examples_in_the_manual_run_as_shown():
-    text = MANUAL.replace("\n```\n", "\n\n")
+@pytest.mark.parametrize("page", ["authoring.md", "problems.md"])
+def test_the_examples_in_the_manual_run_as_shown(page):
+    text = (MANUAL / page).read_text("utf-8").replace("\n```\n", "\n\n")
     outcome = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "", "", 0))
     assert outcome.attempted > 0
     assert outcome.failed == 0
