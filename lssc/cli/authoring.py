@@ -71,7 +71,7 @@ def validate(
     memory: Memory = None,
     no_sandbox: NoSandbox = False,
 ) -> None:
-    """Prove that every variant is marked rightly, and that no solution would be released."""
+    """Test the marking of every variant, and check that no solution would be released."""
     from lssc.course.folders import open_course
 
     _validate(

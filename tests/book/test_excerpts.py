@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 BOOK = Path(__file__).parents[2] / "book"
-EXCEPTED = {BOOK / "manual" / "display.md"}
 # Any other use is refused, since a position can be taken later from a copy under another name.
 WHOLE = re.compile(r"\b(?:len|enumerate)\([^()]*\.steps(?:, 1)?\)|\bin [^()]*?\.steps(?=:$|[])])")
 
@@ -18,7 +17,7 @@ def by_position(text):
 
 
 def test_no_page_picks_steps_by_position():
-    pages = set(BOOK.rglob("*.md")) - EXCEPTED
+    pages = set(BOOK.rglob("*.md"))
     assert BOOK / "chapters" / "inverse-z-transform.md" in pages
     found = {page.name: by_position(page.read_text(encoding="utf-8")) for page in pages}
     assert {name: lines for name, lines in found.items() if lines} == {}
