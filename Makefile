@@ -3,13 +3,20 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test quick lint bench compiled
 
 demo: $(VENV)/.installed-all
 	$(BIN)/lssc demo
 
-test: $(VENV)/.installed-dev
+test: compiled
 	$(BIN)/python -m pytest -n 2
+
+quick: compiled
+	$(BIN)/python -m pytest -n 2 -q $(addprefix tests/,algebra models theory check answer_key)
+
+# The tests start hundreds of processes, and those in the sandbox cannot save their bytecode.
+compiled: $(VENV)/.installed-dev
+	@$(BIN)/python -m compileall -q lssc
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
