@@ -57,7 +57,9 @@ def test_a_pool_has_200_distinct_variants_that_never_move(name):
     variants = pool(name)
     assert len(set(variants)) == len(variants) >= 200
     digest = hashlib.sha256("\n".join(variants).encode()).hexdigest()[:16]
-    assert digest == json.loads((HERE / "pools.json").read_text())[name]
+    pinned = json.loads((HERE / "pools.json").read_text())
+    assert name in pinned, f'A new type needs this line in pools.json: "{name}": "{digest}"'
+    assert digest == pinned[name]
 
 
 def test_every_pool_is_frozen_and_none_has_left_the_catalogue():
