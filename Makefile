@@ -12,7 +12,8 @@ test: compiled
 	$(BIN)/python -m pytest -n 2
 
 quick: compiled
-	$(BIN)/python -m pytest -n 2 -q $(addprefix tests/,algebra models theory check answer_key)
+	$(BIN)/python -m pytest -n 2 -q $(addprefix tests/,algebra models theory check answer_key) \
+		--ignore tests/check/test_hostile.py
 
 # The tests start hundreds of processes, and those in the sandbox cannot save their bytecode.
 compiled: $(VENV)/.installed-dev

@@ -1,5 +1,6 @@
 """Fixtures that are costly, or that several folders of tests share."""
 
+import gc
 import json
 import os
 import re
@@ -20,6 +21,18 @@ import pytest
 from lssc.publishing.printing import QUIET_FLAGS
 
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")
+# Or Chromium draws its own toolbar, as a web page, for every tab.
+NO_TOOLBAR = (
+    "--disable-features=InitialWebUI,OptimizationHints,PaintHolding,PreloadTopChromeWebUI,"
+    "SpareRendererForSitePerProcess,Translate,WebUIOmniboxAimPopup,WebUIOmniboxPopup,"
+    "WebUIReloadButton"
+)
+
+
+def pytest_configure():
+    # The workers inherit this. With one on each core, more threads only get in each other's way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -31,10 +44,11 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def quick_nbgrader(tmp_path_factory):
-    """Hide from the programs that tests start an optional parser, which takes seconds to load."""
+def quick_programs(tmp_path_factory):
+    """Spare the programs that tests start a slow optional parser, and most garbage collections."""
     folder = tmp_path_factory.mktemp("hiding")
     (folder / "rfc3987_syntax.py").write_text("raise ImportError")
+    (folder / "sitecustomize.py").write_text("import gc; gc.set_threshold(100_000)")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
         yield
@@ -91,7 +105,9 @@ def chromium():
     except ImportError:
         unavailable('Playwright is missing: install the "dev" extra')
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable, args=list(QUIET_FLAGS))
+        browser = playwright.chromium.launch(
+            executable_path=executable, args=[*QUIET_FLAGS, NO_TOOLBAR]
+        )
         yield browser
         browser.close()
 
