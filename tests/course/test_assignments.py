@@ -15,9 +15,9 @@ from lssc.course import stock
 from lssc.course.authoring.validation.structure import is_test
 from lssc.course.authoring.validation.validating import validate_assignment
 from lssc.course.folders import open_course
-from lssc.course.sample_class import model_answers, submit
+from lssc.course.sample_class import submit
 from lssc.course.shipped import copy_course
-from tests.course.grading.classroom import Classroom
+from tests.course.grading.classroom import Classroom, model_answers
 from tests.course.stock_results import read_result
 
 ROOT = Path(__file__).parents[2]
@@ -67,9 +67,9 @@ def astray(answers):
     changed = {name: code for name, code in answers.items() if name == "student-id"}
     for name in [name for name in answers if name.endswith("-answer")][::2]:
         variables = re.findall(r"^(?:def )?(\w+)(?: = None|\(.*\):$)", answers[name], re.MULTILINE)
-        lines = [f"{x} = next(spoiled({x}))" for x in dict.fromkeys(variables)]
-        spoil = "from lssc.course.authoring.validation.wrong_answers import spoiled"
-        changed[name] = "\n".join([answers[name], spoil, *lines])
+        lines = [f"{x} = next(altered({x}))" for x in dict.fromkeys(variables)]
+        importing = "from lssc.course.authoring.validation.wrong_answers import altered"
+        changed[name] = "\n".join([answers[name], importing, *lines])
     return changed
 
 

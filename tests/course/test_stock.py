@@ -6,8 +6,9 @@ from nbgrader.api import Gradebook
 
 from lssc import LsscError
 from lssc.course import stock
-from lssc.course.sample_class import model_answers, submit
+from lssc.course.sample_class import submit
 from lssc.course.shipped import copy_course
+from tests.course.grading.classroom import model_answers
 from tests.course.stock_results import read_result
 
 pytestmark = pytest.mark.xdist_group("stock")

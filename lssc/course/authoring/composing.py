@@ -6,6 +6,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
+from lssc.course.amounts import counted
 from lssc.course.cells import (
     STUDENT_ID,
     answer_cell,
@@ -40,7 +41,7 @@ _PRACTICE = "It says whether the answer is right, with a hint if it is not."
 
 def problem_set(name: str, problems: Sequence[str], *, practice: bool = False) -> NotebookNode:
     """Return the source notebook of the assignment `name`, with a question for each problem."""
-    count = f"{len(problems)} question{'s' * (len(problems) != 1)}"
+    count = counted(len(problems), "question")
     cells = [
         text_cell("introduction", f"# {name}\n\n{count}, {POINTS * len(problems)} points."),
         text_cell(

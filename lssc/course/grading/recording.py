@@ -121,9 +121,8 @@ def write_autograded(
     for name, path in theirs.items():
         if not is_named_as_notebook(name) and not _clashes(name, ours):
             safe = name if name.lower().endswith(_SHOWN) else f"{name}.txt"
-            with suppress(
-                OSError, CourseError
-            ):  # the worker has reported a file that it cannot read
+            # The worker has reported a file that it cannot read.
+            with suppress(OSError, CourseError):
                 write_whole(folder / safe, path.read_bytes())
     for name, source in plan.released_files.items():
         if name not in plan.editable_files or name not in theirs:

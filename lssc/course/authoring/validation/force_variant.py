@@ -6,7 +6,7 @@ from lssc.problems import Problem, Variant
 from lssc.problems.identity import VariantNumber
 
 
-class Steering:
+class ForcedVariant:
     """Stands between the cells and `Problem.draw`. Only a worker process may make one."""
 
     def __init__(self) -> None:
@@ -14,11 +14,11 @@ class Steering:
         self._student: Any = VariantNumber(0)
         draw = Problem.draw
 
-        def steered(problem: Problem, student: Any, *arguments: Any, **options: Any) -> Variant:
+        def forced(problem: Problem, student: Any, *arguments: Any, **options: Any) -> Variant:
             self.drawn.append(draw(problem, self._student, *arguments, **options))
             return self.drawn[-1]
 
-        Problem.draw = steered  # type: ignore[method-assign, assignment]
+        Problem.draw = forced  # type: ignore[method-assign, assignment]
 
     def choose(self, variant: int | str) -> None:
         """From now on draw the variants with this number, or those of the student with this id."""

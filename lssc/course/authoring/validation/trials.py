@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from lssc.course.authoring.validation.findings import Finding
-from lssc.course.authoring.validation.force_variant import Steering
+from lssc.course.authoring.validation.force_variant import ForcedVariant
 from lssc.course.authoring.validation.outcomes import Outcome, outcome_of
 from lssc.course.authoring.validation.script import Cell, Question, questions_of
 from lssc.course.authoring.validation.shell import TrialShell, Variables
@@ -35,7 +35,7 @@ class Trials:
     ) -> None:
         self._shell, self._cells, self._ignored, self._begin = shell, cells, ignored, begin
         self._questions = list(questions_of(cells))
-        self._fresh, self._steering, self._variant = shell.saved(), Steering(), 0
+        self._fresh, self._forced, self._variant = shell.saved(), ForcedVariant(), 0
         self._answers: dict[int, Variables] = {}
         self._found: dict[tuple[str, str], Finding] = {}
 
@@ -45,9 +45,9 @@ class Trials:
         The trials that concern the notebook more than its numbers are made on variant 0 alone.
         """
         self._found, self._variant = {}, variant
-        self._steering.choose(variant)
+        self._forced.choose(variant)
         self._among_right_answers()
-        variants = self._steering.variants
+        variants = self._forced.variants
         if variant == 0:
             for trial in (self._among_blanks, self._as_released, self._as_students):
                 if not any(finding.is_fault for finding in self._found.values()):
@@ -109,8 +109,8 @@ class Trials:
 
     def _as_students(self) -> None:
         """Draw by id: a number hides a test that draws under another name than its statement."""
-        for student in _STUDENTS if self._steering.variants > 1 else ():
-            self._steering.choose(student)
+        for student in _STUDENTS if self._forced.variants > 1 else ():
+            self._forced.choose(student)
             self._shell.restore(self._fresh)
             for question in self._questions:
                 if self._run_models([*question.lead, *question.work]):
@@ -144,7 +144,7 @@ class Trials:
         if not tests or any((cell.place, "blank") in self._found for cell in tests):
             return
         read = names_read(*(cell.model for cell in question.marking)) & answer.keys()
-        attempts = list(known_mistakes(self._steering.drawn, answer, self._variant))
+        attempts = list(known_mistakes(self._forced.drawn, answer, self._variant))
         if self._variant == 0 or not attempts:
             attempts += altered_answers(answer, sorted(read))
         tried = False

@@ -41,24 +41,24 @@ def known_mistakes(drawn: Sequence[Variant], answer: Variables, number: int) -> 
 def altered_answers(answer: Variables, read: Sequence[str]) -> Iterator[Attempt]:
     """Yield changes to each variable that the tests `read`, or to all if they name none."""
     for name in read:
-        yield f"A wrong value of `{name}`", [{name: value} for value in spoiled(answer[name])]
+        yield f"A wrong value of `{name}`", [{name: value} for value in altered(answer[name])]
     if not read:
-        first = {name: wrong for name, x in answer.items() for wrong in islice(spoiled(x), 1)}
+        first = {name: wrong for name, x in answer.items() for wrong in islice(altered(x), 1)}
         yield "A wrong answer", [first] if first else []
 
 
-def spoiled(value: Any) -> Iterator[Any]:
+def altered(value: Any) -> Iterator[Any]:
     """Yield a few values like `value` but different. A test should refuse at least one.
 
     One alone would not do: a changed eigenvector, say, may be just another right answer.
 
     Examples
     --------
-    >>> list(spoiled([[0, 1], [2, 5]]))[0]
+    >>> list(altered([[0, 1], [2, 5]]))[0]
     [[1, 3], [5, 11]]
     """
     if callable(value) and hasattr(value, "__code__"):
-        yield from _spoiled_functions(value)
+        yield from _altered_functions(value)
         return
     for way in range(_WAYS):
         changed = _changed(value, way)
@@ -66,7 +66,7 @@ def spoiled(value: Any) -> Iterator[Any]:
             yield changed
 
 
-def _spoiled_functions(function: Callable[..., Any]) -> Iterator[Callable[..., Any]]:
+def _altered_functions(function: Callable[..., Any]) -> Iterator[Callable[..., Any]]:
     """Alter its results. If it has given none, only its effects count, and the last has none."""
     has_results = False
 
@@ -77,13 +77,13 @@ def _spoiled_functions(function: Callable[..., Any]) -> Iterator[Callable[..., A
         has_results |= result is not None
         return result
 
-    altered = [_changed_function(watched, way) for way in range(_WAYS)]
+    wrong = [_changed_function(watched, way) for way in range(_WAYS)]
 
     @wraps(function)
     def idle(*arguments: Any, **options: Any) -> Any:
-        return altered[0](*arguments, **options) if has_results else None
+        return wrong[0](*arguments, **options) if has_results else None
 
-    yield from (*altered, idle)
+    yield from (*wrong, idle)
 
 
 def _changed(value: Any, way: int) -> Any:
