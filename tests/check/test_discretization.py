@@ -167,3 +167,11 @@ def test_large_entries_do_not_hide_an_error_in_a_fast_hidden_mode():
 
 def test_a_forgotten_coupling_does_not_pass_for_another_basis():
     assert not in_another_basis("unseen", lambda a, b, c: (diagonal(a), b, c), [[1, 0], [0, 1]])
+
+
+def test_a_wrong_sign_in_a_weak_coupling_is_not_another_basis():
+    plant = lssc.ss("[-8/5 3/5 17/5; 2/5 -7/5 2/5; 0 0 -5]", [5, 1, 1], "[1/3 0 4/3]")
+    for sign in (1, -1):
+        Ad = [[0.8532, 0.05166, 0.2466], [0.03444, 0.8704, sign * 0.03444], [0, 0, 0.6065]]
+        verdict = lssc.check.discretization((Ad, [0.4787, 0.1042, 0.07869]), plant, 0.1)
+        assert verdict.correct == (sign == 1)

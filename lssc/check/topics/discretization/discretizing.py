@@ -145,12 +145,17 @@ def _is_equivalent(answer: StateSpace, target: Target, same: list[bool]) -> bool
     return is_rounded_copy(mine, wanted, written, target.digits) and bool(target.is_met_by(answer))
 
 
-def _keeps_the_basis(answer: StateSpace, target: Target, same: list[bool]) -> bool:
+def _keeps_the_basis(answer: StateSpace, target: Target, places: list[list[int]]) -> bool:
     """Say whether the basis is the given one, where a small error cannot pass for another basis."""
+    same, n = [not x for x in places], target.system.order
     if same[0]:
-        return same[2] or (same[1] and target.minimal.order == target.system.order)
+        return same[2] or (same[1] and target.minimal.order == n)
     if not (same[1] and same[2]):
         return False
+    # In a minimal model, no change of state alters just one row of A, or just one column.
+    rows, columns = zip(*(divmod(place, n) for place in places[0]), strict=True)
+    if 1 in (len(set(rows)), len(set(columns))) and target.minimal.order == n:
+        return True
     mine, wanted = (target.numbers(x)[0] for x in (answer, target.system))
     return bool(abs(mine - wanted).max() < _SAME_BASIS * abs(wanted).max())
 
@@ -194,7 +199,7 @@ class _Discretization(ModelTask):
             return wrong()
         if self.same_state:
             return self._diagnosis(given, places)
-        met = not _keeps_the_basis(given, target, same) and _is_equivalent(given, target, same)
+        met = not _keeps_the_basis(given, target, places) and _is_equivalent(given, target, same)
         if not met and not isinstance(self.model, StateSpace):
             met = target.is_met_by(given)
         if met:
