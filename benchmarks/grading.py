@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 
 import nbformat
 import psutil
@@ -111,8 +112,10 @@ def scores(course, name):
 
 
 def beside_stock(ours, name, target, count) -> Iterator[Row]:
-    theirs = shutil.copytree(ours, ours.with_name(f"{ours.name}-stock"))
-    (fast, _), (slow, _) = run([*LSSC, name], ours), run([*STOCK, name], theirs)
+    theirs, *more = (shutil.copytree(ours, ours.with_name(f"{ours.name}-{x}")) for x in range(3))
+    # A run of a few seconds meets more of the machine's noise than one of minutes.
+    first, slow = run([*LSSC, name], ours)[0], run([*STOCK, name], theirs)[0]
+    fast = median([first, *(run([*LSSC, name], course)[0] for course in more)])
     beside, ratio = f"nbgrader autograde, on one core, {duration(slow)}", slow / fast
     job = f"60 submissions of {name}"
     yield Row(job, duration(fast), beside, f"{ratio:.1f}×", f"{target}×", ratio >= target)

@@ -4,7 +4,10 @@ import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from importlib.util import find_spec
+from types import ModuleType
+from typing import Any
 
 from lssc.errors import MissingPackageError
 
@@ -31,6 +34,25 @@ def lasting() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
+
+
+@contextmanager
+def deferring(module: str) -> Iterator[None]:
+    """Let imports take functions from a slow module, which is loaded only if one is called."""
+
+    def function(name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return lambda *given, **options: getattr(import_module(module), name)(*given, **options)
+
+    stand_in = ModuleType(module)
+    vars(stand_in)["__getattr__"] = function
+    sys.modules.setdefault(module, stand_in)
+    try:
+        yield
+    finally:
+        if sys.modules[module] is stand_in:
+            del sys.modules[module]
 
 
 def require_extra(extra: str, command: str) -> None:

@@ -12,7 +12,7 @@ from lssc.cli.common import CourseFolder, Jobs, Memory, Name, Timeout, progress_
 from lssc.cli.lms import Roster, RosterColumns, take_roster
 from lssc.course.amounts import counted
 from lssc.errors import LsscError
-from lssc.extras import lasting
+from lssc.extras import deferring, lasting
 
 if TYPE_CHECKING:
     from lssc.course.grading.grade_class import Summary
@@ -54,7 +54,7 @@ def grade(
     with suppress(LsscError):
         early = warm_processes([course.resolve()], "none" if no_sandbox else "sandbox")
         warm = context.with_resource(early)
-    with lasting():
+    with lasting(), deferring("setuptools.archive_util"):
         from lssc.course.folders import open_course
         from lssc.course.grading.grade_class import Options, grade_class
 

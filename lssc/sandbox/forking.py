@@ -30,6 +30,8 @@ class Forker:
         self._work, self._walls, self._kept, self._limits = work, walls, kept, Limits()
         self._sandboxed = walls == "sandbox"
         self._children: dict[int, socket.socket] = {}
+        self._dying: list[int] = []
+        """Children that were killed. To wait for one would hold up the next fork."""
 
     def serve(self, control: socket.socket) -> None:
         """Answer requests until no one is left who could send one."""
@@ -44,6 +46,8 @@ class Forker:
                 break
         for child in list(self._children):
             self._end(child)
+        for child in self._dying:
+            os.waitpid(child, 0)
 
     def _answer(self, control: socket.socket) -> bool:
         text, descriptors, _, _ = socket.recv_fds(control, 2**20, 1)
@@ -101,6 +105,7 @@ class Forker:
             sys.modules["numpy.random"].seed()
 
     def _tend(self, hung_up: set[int]) -> None:
+        self._dying = [x for x in self._dying if not os.waitpid(x, os.WNOHANG)[0]]
         for child, line in list(self._children.items()):
             ended = os.waitid(os.P_PID, child, os.WEXITED | os.WNOHANG | os.WNOWAIT)
             if ended or line.fileno() in hung_up:
@@ -119,7 +124,7 @@ class Forker:
         for kill in (os.kill, os.killpg):
             with suppress(ProcessLookupError):
                 kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
+        self._dying.append(child)
         with self._children.pop(child) as line, suppress(OSError):
             line.send(last_words, socket.MSG_DONTWAIT)
             line.shutdown(socket.SHUT_RDWR)
