@@ -83,7 +83,8 @@ def _altered_functions(function: Callable[..., Any]) -> Iterator[Callable[..., A
     def idle(*arguments: Any, **options: Any) -> Any:
         return wrong[0](*arguments, **options) if has_results else None
 
-    yield from (*wrong, idle)
+    yield from wrong
+    yield idle
 
 
 def _changed(value: Any, way: int) -> Any:
