@@ -4,6 +4,8 @@ import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+import pytest
+
 import lssc
 
 ROOT = Path(lssc.__file__).parent
@@ -83,7 +85,8 @@ def test_text_is_never_evaluated():
         assert not banned & {getattr(f, "id", getattr(f, "attr", None)) for f in calls}, path
 
 
-def test_the_process_that_keeps_the_gradebook_does_not_wait_for_sympy():
-    code = "import sys, lssc.cli.grading, lssc.course.grading.grade_class; print(*sys.modules)"
+@pytest.mark.parametrize("module", ["lssc.course.grading.grade_class", "lssc.sandbox.student"])
+def test_a_plain_assignment_does_not_wait_for_sympy(module):
+    code = f"import sys, lssc.cli.grading, {module}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "nbgrader" in loaded and "sympy" not in loaded
+    assert module in loaded and "sympy" not in loaded

@@ -54,6 +54,7 @@ def grade(
     with suppress(LsscError):
         early = warm_processes([course.resolve()], "none" if no_sandbox else "sandbox")
         warm = context.with_resource(early)
+        warm.anticipate((course / "source" / name).glob("*.ipynb"))
     with lasting(), deferring("setuptools.archive_util"):
         from lssc.course.folders import open_course
         from lssc.course.grading.grade_class import Options, grade_class

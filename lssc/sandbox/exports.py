@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from lssc.problems.forbidden_solvers import call_watched
 from lssc.sandbox.calls import EQUALS_ANYTHING, is_mutable, known_error
 from lssc.sandbox.shell import describe_error
 from lssc.sandbox.values import Packer, Uncrossable, Unpacker
@@ -55,6 +54,8 @@ class Exports:
             if forbid is None:
                 result = function(*given[:count], **dict(zip(keywords, given[count:], strict=True)))
             else:
+                from lssc.problems.forbidden_solvers import call_watched
+
                 result = call_watched(function, given, forbid)
         except BaseException as raised:
             error = described(raised)

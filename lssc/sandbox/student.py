@@ -1,6 +1,9 @@
 """The student's side: run cells, and answer the requests of the tests that run apart.
 
 Students' code can rewrite all of this, so nothing that it says is trusted.
+
+
+Nothing here loads SymPy unless a value needs it: each fork would have much more memory to copy.
 """
 
 import base64
@@ -9,7 +12,6 @@ import subprocess
 import sys
 import tempfile
 import warnings
-from collections.abc import Callable
 from contextlib import suppress
 from importlib.machinery import ModuleSpec
 from pathlib import Path
@@ -18,8 +20,6 @@ from typing import Any, get_args
 
 import numpy as np
 
-from lssc.errors import LsscValueError
-from lssc.problems import Variant
 from lssc.sandbox import limits
 from lssc.sandbox.bubblewrap import FONT_LISTS
 from lssc.sandbox.channel import Channel, text_of
@@ -45,6 +45,7 @@ from lssc.sandbox.messages import (
 from lssc.sandbox.outputs import SAFE_TYPES
 from lssc.sandbox.shell import Shell
 from lssc.sandbox.values import Packer, Uncrossable, Unpacker, as_score
+from lssc.sandbox.withholding import withhold_solutions
 
 
 class StudentShell(Shell):
@@ -177,16 +178,8 @@ class _Server:
         sys.path.insert(0, "")
         tempfile.tempdir = None
         _copy_font_lists()
-        for name in () if is_model else ("model_answer", "solution", "solution_code"):
-            setattr(Variant, name, self._withheld(getattr(Variant, name)))
-
-    def _withheld(self, method: Callable[..., Any]) -> Callable[..., Any]:
-        def for_tests(*arguments: Any) -> Any:
-            if self._may_solve:
-                return method(*arguments)
-            raise LsscValueError("A question does not give its own solution while it is graded.")
-
-        return for_tests
+        if not is_model:
+            withhold_solutions(lambda: self._may_solve)
 
     def _write(self, files: dict[str, str]) -> None:
         for name, content in files.items():

@@ -5,6 +5,7 @@ import builtins
 import datetime
 import math
 import numbers
+import sys
 from collections import Counter, OrderedDict, defaultdict, deque
 from collections.abc import Callable, ItemsView, Iterable, KeysView, ValuesView
 from decimal import Decimal
@@ -12,9 +13,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from sympy import S
 
-from lssc.sandbox import model_values, sympy_values
 from lssc.sandbox.calls import is_mutable
 from lssc.sandbox.channel import LARGEST_MESSAGE, text_of
 
@@ -24,6 +23,8 @@ _ARRAY_KINDS = "biufcUSmM"
 _COLLECTIONS = {kind.__name__: kind for kind in (list, tuple, set, frozenset, deque)}
 _MAPPINGS = {kind.__name__: kind for kind in (Counter, OrderedDict, dict)}
 _TIMES = {kind.__name__: kind for kind in (datetime.datetime, datetime.date, datetime.time)}
+_LIBRARIES = {"control", "lssc", "mpmath", "numpy", "scipy", "sympy"}
+"""The code for their values is loaded with the first that needs it, since it needs SymPy."""
 _TYPES = (bool, bytes, complex, dict, float, int, list, set, str, tuple)
 
 
@@ -35,7 +36,8 @@ def as_score(value: Any) -> float | bool | None:
     """Return a cell's last value as a number or a truth value, or None if it is neither."""
     if isinstance(value, np.ndarray) and value.dtype == bool:
         value = value.all()
-    if isinstance(value, bool | np.bool_) or value is S.false:
+    false = getattr(sys.modules.get("sympy"), "false", False)
+    if isinstance(value, bool | np.bool_) or value is false:
         return bool(value)
     return float(value) if isinstance(value, numbers.Real) else None
 
@@ -71,7 +73,7 @@ class Packer:
                 packed: Any = ["collection", "list", self.each(value)]
             else:
                 packed = self._plain(value) or self._container(value) or self._numpy(value)
-                packed = packed or model_values.pack(value, self) or sympy_values.pack(value, self)
+                packed = packed or self._mathematics(value)
         except RecursionError:
             raise Uncrossable("a value that contains itself, or is nested too deeply") from None
         if packed and type(value).__module__ == "__main__" and not hasattr(value, "_fields"):
@@ -143,6 +145,13 @@ class Packer:
         if isinstance(value, KeysView | ValuesView | ItemsView):
             return ["view", type(value).__name__, self.each(value)]
         return None
+
+    def _mathematics(self, value: Any) -> list[Any] | None:
+        if _LIBRARIES.isdisjoint(str(x.__module__).partition(".")[0] for x in type(value).__mro__):
+            return None
+        from lssc.sandbox import model_values, sympy_values
+
+        return model_values.pack(value, self) or sympy_values.pack(value, self)
 
     def _numpy(self, value: Any) -> list[Any] | None:
         if isinstance(value, np.dtype) and value.kind in _ARRAY_KINDS:
@@ -225,8 +234,12 @@ class Unpacker:
             case ["objects", list(shape), list(items)]:
                 return np.fromiter(self.each(items), object, len(items)).reshape(shape)
             case ["model", str(name), list(parts)]:
+                from lssc.sandbox import model_values
+
                 return model_values.unpack(name, self.each(parts))
             case ["sympy", str(name), *parts]:
+                from lssc.sandbox import sympy_values
+
                 return sympy_values.unpack(name, parts, self)
         return self._foreign(packed)
 

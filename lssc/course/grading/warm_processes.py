@@ -1,15 +1,17 @@
 """The two warm processes, from which the workers and the students' processes are forked."""
 
 import os
+import re
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from lssc.course.errors import CourseError
 from lssc.errors import LsscError
 from lssc.sandbox.bubblewrap import refusal, sandbox_command
+from lssc.sandbox.channel import Broken
 from lssc.sandbox.launching import Launcher, Walls, bare_environment, launcher_of
 
 
@@ -22,6 +24,14 @@ class WarmProcesses:
     """Takes what a child said as it failed, and returns the error to raise."""
     setting: object
     """What `setting_of` gave when they were started."""
+
+    def anticipate(self, notebooks: Iterable[Path]) -> None:
+        """Have the students' side load the library now, if the notebooks will need it."""
+        with suppress(OSError, Broken):
+            if any(re.search(rb"lssc|sympy", path.read_bytes()) for path in notebooks):
+                self.students.load(
+                    ["lssc.problems", "lssc.sandbox.model_values", "lssc.sandbox.sympy_values"]
+                )
 
 
 def setting_of(hidden: Iterable[Path], walls: Walls) -> object:

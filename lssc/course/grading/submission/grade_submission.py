@@ -4,6 +4,7 @@ import random
 import sys
 import warnings
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 
 from lssc.course.grading.plan import Script
@@ -40,6 +41,7 @@ _MOST_BLOCKS = 500_000
 
 def prepare() -> None:
     """Do once what every worker would."""
+    import_module("lssc.sandbox.model_values")  # or it would seem that the assignment needs it
     shell = Shell.start()
     shell.automagic = False  # or a test `run(3)` could be taken for a magic
     shell.render(
