@@ -71,18 +71,6 @@ def _typed(name: str, matrix: Any) -> str:
     return f"{name} = {rows}"
 
 
-def model_answers(course: Path, assignment: str) -> dict[str, str]:
-    """Return the code of each answer cell in the source notebook, by nbgrader id."""
-    source = nbformat.read(course / "source" / assignment / f"{assignment}.ipynb", as_version=4)
-    return {
-        cell.metadata.nbgrader.grade_id: "\n".join(
-            line for line in cell.source.splitlines() if not line.endswith(" SOLUTION")
-        )
-        for cell in source.cells
-        if is_solution(cell)
-    }
-
-
 def submit(course: Path, assignment: str, student: str, answers: Mapping[str, str]) -> Path:
     """Type `answers` into the released notebook, hand it in, and return the submitted file."""
     name = f"{assignment}.ipynb"

@@ -8,6 +8,7 @@ from textwrap import dedent
 
 import nbformat
 from nbformat.v4 import new_code_cell
+from nbgrader.utils import is_solution
 
 from lssc.course import cells, stock
 from lssc.course.folders import open_course
@@ -58,6 +59,18 @@ def solved_for(student, typed=None, assignment=NAME):
     return {
         "student-id": f"STUDENT_ID = {student if typed is None else typed!r}",
         "controllable-form": code,
+    }
+
+
+def model_answers(course, assignment):
+    """Return the code of each answer cell in the source notebook, by nbgrader id."""
+    source = nbformat.read(course / "source" / assignment / f"{assignment}.ipynb", as_version=4)
+    return {
+        cell.metadata.nbgrader.grade_id: "\n".join(
+            line for line in cell.source.splitlines() if not line.endswith(" SOLUTION")
+        )
+        for cell in source.cells
+        if is_solution(cell)
     }
 
 
