@@ -82,14 +82,7 @@ def _cells_of(notebook: bytes) -> Sequence[Mapping[str, Any]]:
 @cache
 def _program() -> str:
     """Return a digest of the code that draws a sheet, so that an upgrade draws them again."""
-    names = [
-        "sheets/*.py",
-        "sheets/*.j2",
-        "*.css",
-        "math_font.py",
-        "../regions.py",
-        "../amounts.py",
-    ]
-    names += ["hints.py", "mathml.py", "pages.py", "prose.py", "standings.py"]
+    names = ["*.py", "*.css", "sheets/*.py", "sheets/*.j2"]
+    names += ["../amounts.py", "../regions.py", "../grading/standings.py"]
     paths = sorted(path for name in names for path in FOLDER.glob(name))
     return sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
