@@ -1,6 +1,5 @@
 """The forms that nbgrader gives a source notebook, made in memory by its own preprocessors."""
 
-import logging
 from contextlib import chdir
 from copy import deepcopy
 from dataclasses import dataclass
@@ -14,8 +13,8 @@ from traitlets.utils.importstring import import_item
 
 from lssc.course.authoring.validation.findings import Finding, cell_place
 from lssc.course.folders import Course
+from lssc.course.settings import QUIET
 
-_QUIET = logging.Logger(__name__, logging.CRITICAL)
 _EXPANDING = (stages.IncludeHeaderFooter, stages.InstantiateTests)
 _HIDING = (stages.ClearHiddenTests, stages.ClearMarkScheme)
 _CELL_BY_CELL = (stages.ClearSolutions, *_HIDING)
@@ -50,7 +49,7 @@ def versions_of(course: Course, path: Path, source: NotebookNode) -> Versions:
     places = _places(path.name, notebook, source)
     model = blank = notebook
     for kind in kinds:
-        stage = kind(config=course.config, log=_QUIET)
+        stage = kind(config=course.config, log=QUIET)
         if isinstance(stage, stages.SaveCells) or not stage.enabled:
             continue
         if isinstance(stage, _CELL_BY_CELL):
